@@ -1,0 +1,1 @@
+"""An open solver for large sparse linear, quadratic and nonlinear programs."""

@@ -1,0 +1,1 @@
+"""One job (read, solve, write), and batches of them."""

@@ -1,0 +1,1 @@
+"""Plain data, shared by the readers, the solver and the reports."""

@@ -1,0 +1,34 @@
+"""What the solver tells its listener as it runs. Variables are numbered from 0, columns first."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from pysnopt_cli.model.basis import Basis
+
+
+class Event:
+    """Something that a log may show or a job may act on."""
+
+
+Listener: TypeAlias = Callable[[Event], None]
+
+
+@dataclass
+class Note(Event):
+    """A line of the log. With an iteration it reads `Itn      6: text`."""
+
+    text: str
+    iteration: int | None = None
+    detail: bool = False  # for the PRINT file alone, under `System information Yes`
+
+
+@dataclass
+class Checkpoint(Event):
+    """A basis of the original model that continues the run, sent every `Save frequency`."""
+
+    basis: Basis
+    iteration: int
+    objective: float
+    infeasibility_count: int
+    infeasibility_sum: float

@@ -1,0 +1,1 @@
+"""Events and results as PRINT, SUMMARY and SOLUTION files, JSON and plots."""

@@ -1,0 +1,1 @@
+"""The algorithms: no files, no printing, no global state."""

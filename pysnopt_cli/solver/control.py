@@ -1,0 +1,50 @@
+"""What all the methods of one solve share: its options, counts, limits and listener."""
+
+import math
+import time
+from collections.abc import Callable
+
+from pysnopt_cli.model.events import Event, Listener, Note
+from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.result import Counts
+
+
+class RunControl:
+    """The clock may end a run but never steers it, so runs repeat."""
+
+    def __init__(
+        self,
+        options: Options,
+        listener: Listener | None = None,
+        interrupted: Callable[[], bool] | None = None,
+    ) -> None:
+        self.options = options
+        self.counts = Counts()
+        self.listener = listener
+        self._interrupted = interrupted
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def iterations_left(self) -> int:
+        return self.options.iterations_limit - self.counts.iterations
+
+    def notify(self, event: Event) -> None:
+        if self.listener:
+            self.listener(event)
+
+    def note(self, text: str, *, detail: bool = False) -> None:
+        """Log a line, headed by the iteration count."""
+        self.notify(Note(text, self.counts.iterations, detail))
+
+    def stop_requested(self) -> Exit | None:
+        """The exit that a signal or the clock calls for. Ask several times a second."""
+        if self._interrupted and self._interrupted():
+            return Exit.INTERRUPTED
+        if self.seconds > (self.options.time_limit or math.inf):
+            return Exit.TIME_LIMIT
+        return None

@@ -1,0 +1,1 @@
+"""Sparse vectors, scaling, and the factors of a basis."""
