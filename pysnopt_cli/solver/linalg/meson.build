@@ -1,4 +1,4 @@
-kernels = ['arena', 'vector']
+kernels = ['arena', 'dense_lu', 'elimination', 'lu', 'markowitz', 'triangular', 'vector']
 foreach kernel : kernels
   py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package)
 endforeach

@@ -1,0 +1,8 @@
+"""Solves with updated factors. Each overwrites its vector, and can save what an update needs."""
+
+from pysnopt_cli.solver.linalg.factors cimport Factors
+from pysnopt_cli.solver.linalg.vector cimport SparseVector
+
+
+cdef void solve_forward(Factors* factors, SparseVector vector, bint save) noexcept nogil
+cdef void solve_transposed(Factors* factors, SparseVector vector, bint save) noexcept nogil
