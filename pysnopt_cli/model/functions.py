@@ -1,6 +1,7 @@
 """What the solver asks of a model's nonlinear functions, wherever they come from."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pysnopt_cli.model.arrays import Reals
@@ -8,14 +9,14 @@ from pysnopt_cli.model.sparse import SparseMatrix
 
 
 class Stop(Exception):  # noqa: N818 - a request, not an error
-    """Raised in a user's function to end the run at once, with EXIT 6."""
+    """Raised in a user's function to end the run at once, with EXIT 6. Its text is logged."""
 
 
 class FunctionValues(NamedTuple):
     """The nonlinear terms at one point, in the model's own sense.
 
     A value that is NaN or infinite means "undefined here". A derivative that is NaN was not
-    supplied, and is to be estimated.
+    supplied, and is to be estimated. An infinite one is a vertical slope, as of sqrt at 0.
     """
 
     objective: float
@@ -24,11 +25,32 @@ class FunctionValues(NamedTuple):
     jacobian: Reals  # in the order of `NonlinearFunctions.jacobian_pattern`
 
 
+class Iterate(NamedTuple):
+    """Where a major iteration has arrived: what `s1user` is given."""
+
+    major_iteration: int
+    iterations: int  # minor ones, so far
+    objective: float  # the whole of it, in the model's own sense
+    feasibility: float  # the log's Feasible
+    optimality: float  # the log's Optimal
+    superbasics: int
+    x: Reals  # every column, unscaled; a copy
+    duals: Reals  # every row; a copy
+
+
 class NonlinearFunctions(ABC):
-    """f(x[:objective_variables]), and c(x[:jacobian_variables]) for the leading rows."""
+    """f(x[:objective_variables]), and c(x[:jacobian_variables]) for the leading rows.
+
+    Every method, and `monitor`, may raise `Stop` and nothing else of the user's: a fault in a
+    user's function arrives as a `Stop` whose text, of several lines, is the traceback.
+    """
 
     objective_variables: int
     jacobian_pattern: SparseMatrix  # nonlinear rows by Jacobian variables
+    # Called once in each major iteration. True ends the run with EXIT 12.
+    monitor: Callable[[Iterate], bool] | None = None
+    automatic_derivatives = False  # they come from the model's expressions, and cannot be wrong
+    has_kinks = False  # abs, min, max, if or the like is known to occur
 
     @property
     def constraint_count(self) -> int:
@@ -47,6 +69,23 @@ class NonlinearFunctions(ABC):
     def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
         """Evaluate at the nonlinear variables x, into new arrays.
 
-        Without `derivatives` the gradient and Jacobian may hold anything. Raises `Stop` to end
-        the run.
+        Without `derivatives` the gradient and Jacobian may hold anything.
         """
+
+    def hessian_pattern(self) -> SparseMatrix | None:
+        """Where the Hessian of the Lagrangian may be nonzero, or None if it is not available.
+
+        It is the lower triangle (row >= column) of a square of `variable_count`, each column
+        sorted by row, and never changes. The first call may cost as much as several Hessians.
+        """
+        return None
+
+    def hessian(self, x: Reals, weight: float, multipliers: Reals) -> Reals:
+        """weight f''(x) + sum of multipliers[i] c_i''(x): a new array in the pattern's order.
+
+        An entry that is NaN or infinite means that there is no Hessian at this point.
+        """
+        raise NotImplementedError
+
+    def finish(self, x: Reals, inform: int) -> None:  # noqa: B027 - most have nothing to do
+        """The last call of a solve that evaluated anything, at its final nonlinear variables."""
