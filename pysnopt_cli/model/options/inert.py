@@ -33,7 +33,6 @@ class InertOptions:
     user_integer_workspace = Inert("User integer [workspace]", _GROWS)
     user_real_workspace = Inert("User real [workspace]", _GROWS)
     workspace = Inert("Workspace", _GROWS)
-    list_limit = Inert("List limit", "a message about the model names its line")
     debug_level = Inert("Debug [level]", "there is no debugging output")
     sticky_parameters = Inert("Sticky [parameters]", _LIBRARY)
     problem_number = Inert("Problem [number]", _LIBRARY)

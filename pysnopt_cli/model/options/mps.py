@@ -47,6 +47,7 @@ class MPSOptions:
         "How many leading columns funcon sees.",
         derived=("Nonlinear variables", lambda options: options.nonlinear_variables),
     )
+    list_limit = Integer("List limit", 0, "How many lines of the MPS file the PRINT file echoes.")
     jacobian = Choice[Literal["dense", "sparse"]](
         "Jacobian",
         "dense",
