@@ -238,7 +238,7 @@ class Switch(Choice[bool]):
     def __init__(
         self, spelling: str, default: bool, help: str, **details: Unpack[Details[bool]]
     ) -> None:
-        answers = {" Yes": True, " No": False, "": True}
+        answers = {" Yes": True, " No": False, " On": True, " Off": False, "": True}
         spellings = (spelling, *details.get("synonyms", ()))
         choices = {start + end: value for start in spellings for end, value in answers.items()}
         super().__init__(spelling, default, help, choices, **details)

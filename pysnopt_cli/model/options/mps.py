@@ -54,3 +54,9 @@ class MPSOptions:
         "Whether the Jacobian is full, or has only the entries in the MPS file.",
         {"Jacobian Dense": "dense", "Jacobian Sparse": "sparse"},
     )
+
+    @property
+    def declares_nonlinear(self) -> bool:
+        """Whether an MPS model is said to have nonlinear rows or columns."""
+        variables = self.nonlinear_objective_variables or self.nonlinear_jacobian_variables
+        return bool(self.nonlinear_constraints or variables)
