@@ -35,6 +35,7 @@ py.extension_module('_cython_shared', cython_shared, install: true, subdir: 'pys
 
 # Each folder's meson.build lists its Cython modules in `kernels`.
 kernel_folders = [
+  'solver/evaluation',
   'solver/linalg',
 ]
 build_only = []

@@ -86,12 +86,18 @@ class SQPOptions:
         "mode = -1 from a compiled function means 'undefined here', and not 'stop'.",
         snopt="-",
     )
-    hessian_memory = Choice[Literal["full", "limited"] | None](
-        "Hessian memory",
+    hessian = Choice[Literal["exact", "bfgs", "full", "limited"] | None](
+        "Hessian",
         None,
-        "Whether the quasi-Newton Hessian is a dense matrix or a list of updates.",
-        {"Hessian full [memory]": "full", "Hessian limited [memory]": "limited"},
-        snopt="full up to 75 nonlinear variables",
+        "Second derivatives, or BFGS: as a dense matrix, a list of updates, or whichever suits.",
+        {
+            "Hessian exact": "exact",
+            "Hessian BFGS": "bfgs",
+            "Hessian full [memory]": "full",
+            "Hessian limited [memory]": "limited",
+        },
+        unset="exact if there is one",
+        snopt="full memory up to 75 nonlinear variables",
     )
     hessian_updates = Integer(
         "Hessian updates", 10, "The updates that a limited-memory Hessian keeps.", least=1
