@@ -74,7 +74,8 @@ def _list(log: Log, title: str, lines: Iterable[str]) -> None:
 @show.register(DerivativesSupplied)
 def _show_supplied(count: DerivativesSupplied, log: Log) -> None:
     log.both(
-        "", f" The user has defined{count.supplied:8d}   out of{count.total:8d}   first  derivatives"
+        "",
+        f" The user has defined{count.supplied:8d}   out of{count.total:8d}   first  derivatives",
     )
 
 
@@ -146,4 +147,6 @@ def _show_totals(totals: NonlinearTotals, log: Log) -> None:
             str(totals.central_calls),
         )
     if totals.hessian_evaluations:
-        log.closing["hessians"] = pair("No. of Hessian evaluations", str(totals.hessian_evaluations))
+        log.closing["hessians"] = pair(
+            "No. of Hessian evaluations", str(totals.hessian_evaluations)
+        )

@@ -71,7 +71,7 @@ class Differences:
         for factor in (1.0, -1.0, _LAST_RESORT, -_LAST_RESORT):
             self.forward_calls += 1
             if found := self._change(x, base, group, factor * step):
-                return found[0] / found[1]
+                return np.divide(*found)
         return None
 
     def forward_step(self, x: Reals, columns: Places) -> Reals:
@@ -92,7 +92,8 @@ class Differences:
         if not near or not far or (near[1] == far[1]).any():
             return None
         (da, a), (db, b) = near, far
-        return (b * b * da - a * a * db) / (a * b * (b - a))
+        slopes: Reals = (b * b * da - a * a * db) / (a * b * (b - a))
+        return slopes
 
     def _change(
         self, x: Reals, base: Reals, group: Group, step: Reals
@@ -112,8 +113,8 @@ class Differences:
         problem = self._problem
         assert problem.functions
         pattern, count = problem.functions.jacobian_pattern, problem.functions.objective_variables
-        rows = np.concatenate((pattern.index, np.full(count, pattern.row_count)))
-        columns = np.concatenate((pattern.entry_columns(), np.arange(count)))
+        rows = np.append(pattern.index, np.full(count, pattern.row_count)).astype(np.intp)
+        columns = np.append(pattern.entry_columns(), np.arange(count)).astype(np.intp)
         missing = missing & (problem.lower[columns] < problem.upper[columns])
         clashing = np.isin(rows, rows[missing]) & np.isin(columns, columns[missing])
         colours = _colour(rows[clashing], columns[clashing], problem.column_count)

@@ -100,7 +100,7 @@ class Evaluator:
     def _hessian_layout(self) -> tuple[SparseMatrix, Indices | None] | None:
         own, quadratic = self.functions.hessian_pattern(), self.problem.quadratic
         if own is None or quadratic is None:
-            return own and (own, None)
+            return (own, None) if own else None
         order = self.nonlinear_columns
         triangle = quadratic.select(quadratic.index >= quadratic.entry_columns())
         square = SparseMatrix(order, triangle.start[: order + 1], triangle.index, triangle.value)
@@ -123,7 +123,7 @@ class Evaluator:
         if linear is None:
             return None
         objective = self.problem.constant + linear[0] + values.objective
-        slope = self.problem.quadratic and self.problem.quadratic.times(x)
+        slope = self.problem.quadratic.times(x) if self.problem.quadratic else None
         if slope is not None:
             objective += float(x @ slope) / 2
         if not math.isfinite(objective):

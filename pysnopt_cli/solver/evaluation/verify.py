@@ -83,16 +83,22 @@ class _Checker:
         move = moved.clip(problem.lower[: len(x)], problem.upper[: len(x)]) - x
         length = float(np.abs(move).max(initial=0))
         with np.errstate(invalid="ignore"):
-            slopes = np.append(self.jacobian.times(move), self.gradient @ move[: len(self.gradient)])
+            slopes = np.append(
+                self.jacobian.times(move), self.gradient @ move[: len(self.gradient)]
+            )
         rows = np.flatnonzero(self._wanted(objective, constraints) & np.isfinite(slopes))
         if not length or not len(rows) or (far := self.evaluator.sample(x + move)) is None:
             return []
-        entries = self._compare(rows, None, length, slopes / length, (far - self.base)[rows] / length)
+        entries = self._compare(
+            rows, None, length, slopes / length, (far - self.base)[rows] / length
+        )
         if any(entry.bad for entry in entries):
             near = self.evaluator.sample(x + move / 2)
             if near is not None:  # Richardson's extrapolation removes the effect of curvature
                 better = (4 * near - 3 * self.base - far)[rows] / length
-                entries = _kinder(entries, self._compare(rows, None, length, slopes / length, better))
+                entries = _kinder(
+                    entries, self._compare(rows, None, length, slopes / length, better)
+                )
         return entries
 
     def in_column(self, column: int, objective: bool, constraints: bool) -> list[CheckedDerivative]:
@@ -126,7 +132,9 @@ class _Checker:
         return [it for it in entries if it.bad or listed[-1 if it.row is None else it.row]]
 
     def _wanted(self, objective: bool, constraints: bool) -> np.ndarray:
-        return np.append(np.full(len(self.base) - 1, constraints), objective and len(self.gradient) > 0)
+        return np.append(
+            np.full(len(self.base) - 1, constraints), objective and len(self.gradient) > 0
+        )
 
     def _compare(
         self, rows: np.ndarray, column: int | None, step: float, slopes: Reals, estimates: Reals
@@ -149,4 +157,6 @@ def _kinder(
     first: list[CheckedDerivative], second: list[CheckedDerivative]
 ) -> list[CheckedDerivative]:
     """A derivative is right if either estimate bears it out."""
-    return [min(pair, key=lambda it: (it.bad, it.error)) for pair in zip(first, second, strict=True)]
+    return [
+        min(pair, key=lambda it: (it.bad, it.error)) for pair in zip(first, second, strict=True)
+    ]
