@@ -36,6 +36,7 @@ py.extension_module('_cython_shared', cython_shared, install: true, subdir: 'pys
 # Each folder's meson.build lists its Cython modules in `kernels`.
 kernel_folders = [
   'solver/evaluation',
+  'formats/mps',
   'solver/linalg',
 ]
 build_only = []

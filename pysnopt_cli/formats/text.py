@@ -20,6 +20,7 @@ _MARKS = {  # UTF-32's begins with UTF-16's, and so comes first
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _SAMPLE_SIZE = 256
+_CARD_TEXT, _CARD_WIDTH = 72, 80
 _ASCII_BLANKS = b"\x0b\x0c\x1a"  # vertical tab, form feed, Ctrl-Z
 _BLANKS = "[\xa0\u2000-\u200a\u202f\u205f\u3000]"
 _INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
@@ -69,6 +70,15 @@ def text_blocks(source: Source) -> Iterator[bytes]:
             raise source.error(source.name, line, "this is binary data, not text")
     if pending:
         yield _normalised(pending + b"\n")
+
+
+def without_sequence_number(line: str) -> str:
+    """The line less a word in columns 73 to 80 that blanks set well apart from the rest."""
+    if len(line) > _CARD_TEXT and len(line.rstrip()) <= _CARD_WIDTH:
+        gap, number = line[_CARD_TEXT - 2 : _CARD_TEXT], line[_CARD_TEXT:]
+        if gap.isspace() and len(number.split()) == 1:
+            return line[:_CARD_TEXT]
+    return line
 
 
 def _refuse_other_kinds(source: Source) -> None:

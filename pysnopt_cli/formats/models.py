@@ -1,0 +1,34 @@
+"""Reading a model, whatever its format."""
+
+from collections.abc import Callable
+
+from pysnopt_cli.formats.doubts import Doubts, Warn
+from pysnopt_cli.formats.mps.build import build_problem
+from pysnopt_cli.formats.mps.sections import scan_sections
+from pysnopt_cli.formats.source import Path, Source
+from pysnopt_cli.model.complaints import ModelError
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.problem import Problem
+
+
+def read_model(
+    path: Path,
+    options: Options | None = None,
+    *,
+    strict: bool = False,
+    warn: Warn | None = None,
+    echo: Callable[[str], None] | None = None,
+) -> Problem:
+    """Read a model file, plain or compressed; `-` is standard input.
+
+    `warn` gets each `InputWarning`, and `echo` the first `List limit` lines of an MPS file.
+    Raises `InputError` if the file cannot be opened, and `ModelError` if it is not a model.
+    Under `strict` a warning is a `ModelError` too, and a coefficient given twice an `ExitError`.
+    """
+    options = options or Options()
+    with Source(path, ModelError) as source:
+        doubts = Doubts(source.name, ModelError, options.error_message_limit, strict)
+        sections = scan_sections(source, doubts, echo, options.list_limit)
+    problem, _ = build_problem(sections, options, doubts)
+    doubts.deliver(warn)
+    return problem

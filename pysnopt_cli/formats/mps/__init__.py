@@ -1,0 +1,1 @@
+"""MPS and QPS files: `sections` scans the text into records, and `build` gives them meaning."""

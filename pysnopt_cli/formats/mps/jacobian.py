@@ -1,0 +1,33 @@
+"""The Jacobian's block of an MPS matrix, whose entries give a pattern and are no linear terms."""
+
+import numpy as np
+
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.sparse import SparseMatrix
+
+
+def split_jacobian(problem: Problem, options: Options) -> tuple[SparseMatrix, SparseMatrix]:
+    """The linear terms, and the Jacobian's pattern with the values in the file.
+
+    A sparse pattern is in the order of the file. A dense one is full, column by column, with
+    zeros where the file has nothing.
+    """
+    matrix = problem.matrix
+    height, width = options.nonlinear_constraints, options.nonlinear_jacobian_variables
+    in_block = matrix.index < height
+    in_block[matrix.start[width] :] = False
+    block = matrix.select(in_block)
+    pattern = SparseMatrix(height, block.start[: width + 1], block.index, block.value)
+    return matrix.select(~in_block), _filled(pattern) if options.jacobian == "dense" else pattern
+
+
+def _filled(pattern: SparseMatrix) -> SparseMatrix:
+    height, width = pattern.shape
+    if height * width > np.iinfo(np.int32).max:
+        raise MemoryError("a dense Jacobian of this size cannot be stored: use Jacobian Sparse")
+    value = np.zeros((width, height))
+    value[pattern.entry_columns(), pattern.index] = pattern.value
+    start = np.arange(width + 1, dtype=np.int32) * np.int32(height)
+    index = np.tile(np.arange(height, dtype=np.int32), width)
+    return SparseMatrix(height, start, index, value.ravel())

@@ -1,0 +1,239 @@
+"""The outline of an MPS file: its headings, its markers and its end. Data lines are compiled."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+from pysnopt_cli.formats.doubts import Doubts, quoted
+from pysnopt_cli.formats.mps.codes import Flaw, Section
+from pysnopt_cli.formats.mps.records import QuadraticHeading, Records, Sections, Stated
+from pysnopt_cli.formats.mps.scanner import Scanner
+from pysnopt_cli.formats.names import Names
+from pysnopt_cli.formats.source import Source
+from pysnopt_cli.formats.text import text_blocks, without_sequence_number
+from pysnopt_cli.model.complaints import InputError
+
+MAX_TITLE_LINES = 10_000
+
+_DATA_SECTIONS = {section.name: section for section in Section if section < Section.QUADRATIC}
+_QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS", "HESSIAN"}
+_OBJECTIVE = {"OBJSENSE": "sense", "OBJSENS": "sense", "OBJNAME": "objective_name"}
+_UNSUPPORTED = {
+    "SOS": "special ordered sets",
+    "SETS": "special ordered sets",
+    "INDICATORS": "indicator constraints",
+    "CSECTION": "cones",
+    "LAZYCONS": "lazy constraints",
+    "USERCUTS": "user cuts",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+}
+_BEFORE_ROWS = {"NAME", "ROWS", *_OBJECTIVE}
+KEYWORDS = {"ENDATA", *_BEFORE_ROWS, *_DATA_SECTIONS, *_QUADRATIC, *_UNSUPPORTED}
+_NAME_FIELD = slice(14, 22)
+_DATA_INDENT = 4
+_CUT_SHORT = "the file ends here with no ENDATA line, so it may have been cut short"
+
+
+def scan_sections(
+    source: Source, doubts: Doubts, echo: Callable[[str], None] | None = None, echoed: int = 0
+) -> Sections:
+    """Scan up to ENDATA. The first `echoed` lines also go to `echo`."""
+    blocks = text_blocks(source)
+    head = next(blocks, b"")
+    outline = _Outline(doubts)
+    try:
+        outline.scan(chain([head], blocks), echo, echoed)
+    except InputError as error:
+        if Section.ROWS in outline.seen or not head:
+            raise
+        from pysnopt_cli.formats.kinds import guess_kind
+
+        kind = guess_kind(head)
+        if kind is None or "MPS model" in kind:
+            raise
+        raise doubts.fault(None, f"this is not an MPS model; it seems to be {kind}") from error
+    return outline.finish()
+
+
+class _Outline:
+    """Follows the sections, and decides on each line that the scanner has doubts about."""
+
+    def __init__(self, doubts: Doubts) -> None:
+        self.doubts = doubts
+        self.scanner = Scanner()
+        self.sections = Sections()
+        self.sections.quadratic_headings = []
+        self.section = Section.OTHER
+        self.seen: set[Section] = set()
+        self.awaited = ""  # the attribute of `sections` that the next line gives
+        self.indent = 0  # of the headings
+        self.title_lines = 0
+        self.has_markers = False
+
+    def scan(
+        self, blocks: Iterator[bytes], echo: Callable[[str], None] | None, echoed: int
+    ) -> None:
+        scanner, has_text = self.scanner, False
+        for block in blocks:
+            lines_before = scanner.line
+            has_text = has_text or bool(block.strip())
+            try:
+                used = scanner.scan(block, self.review)
+            except OverflowError:
+                raise self.fault("the model is past the limit of 32-bit indices") from None
+            except InputError:
+                if scanner.line == lines_before + block.count(b"\n") and not next(blocks, None):
+                    self.refuse_cut_line(block)
+                raise
+            if echo and lines_before < echoed:
+                for line in block[:used].split(b"\n")[:-1][: echoed - lines_before]:
+                    echo(line.decode())
+            if scanner.finished:
+                return self.look_past_end(block[used:])
+        if not has_text:
+            raise self.doubts.fault(None, "the file is empty")
+        if Section.ROWS not in self.seen:
+            raise self.doubts.fault(None, "this is not an MPS model: it has no ROWS section")
+        raise self.fault(_CUT_SHORT)
+
+    def finish(self) -> Sections:
+        found, scanner = self.sections, self.scanner
+        found.regular = scanner.regular
+        found.row_names, found.column_names, found.set_names, found.unknown_names = (
+            Names(*table.contents())
+            for table in (scanner.rows, scanner.columns, scanner.sets, scanner.unknown)
+        )
+        found.rows, found.entries, found.rhs, found.ranges, found.bounds, found.quadratic = map(
+            Records.taken_from, scanner.records
+        )
+        return found
+
+    def review(self, raw: bytes, flaws: int, culprit: bytes) -> bool:
+        """Act on a line that is not plainly data. True has it recorded as data after all."""
+        line = raw.decode()
+        words = without_sequence_number(line).split()
+        if not words:
+            return False
+        if words[0][0] in "*$" and (flaws != Flaw.UNKNOWN_NAME or words[0] in "*$"):
+            self.comment(words)
+        elif self.is_heading(line, words):
+            self.heading(line, words)
+        elif self.section == Section.OTHER:
+            self.loose_line(words)
+        elif self.section == Section.COLUMNS and flaws and "MARKER" in line and self.marker(words):
+            pass
+        elif flaws == Flaw.UNKNOWN_NAME or (not flaws and line[0] in " \t"):
+            return True
+        else:
+            from pysnopt_cli.formats.mps.mistakes import complain
+
+            complain(self.doubts, self.scanner.line, self.section, line, flaws, culprit.decode())
+            return True
+        return False
+
+    def comment(self, words: list[str]) -> None:
+        if words[0].startswith("*SENSE:"):
+            text = "".join(words).removeprefix("*SENSE:")
+            self.sections.sense_comment = Stated(text, self.scanner.line)
+
+    def is_heading(self, line: str, words: list[str]) -> bool:
+        keyword = words[0].upper()
+        alone = len(words) == 1 or words[1][0] in "*$"
+        if Section.ROWS not in self.seen:
+            return keyword in _BEFORE_ROWS and (alone or keyword != "ROWS")
+        if keyword not in KEYWORDS:
+            return False
+        indent = len(line) - len(line.lstrip(" \t"))
+        if line[0] == "\t" or indent >= _DATA_INDENT:
+            return indent == self.indent and len(words) <= 2
+        if keyword in _DATA_SECTIONS:  # free data may start in column 1, with a set called RHS
+            return alone or (len(words) == 2 and self.section != _DATA_SECTIONS[keyword])
+        return alone or indent == self.indent
+
+    def heading(self, line: str, words: list[str]) -> None:
+        keyword = words[0].upper()
+        given = "" if len(words) == 1 or words[1][0] == "$" else _after_first_word(line)
+        self.awaited = ""
+        self.section = Section.OTHER
+        if keyword in _DATA_SECTIONS:
+            self.section = _DATA_SECTIONS[keyword]
+            if keyword == "ROWS":
+                self.indent = len(line) - len(line.lstrip(" \t"))
+        elif keyword in _QUADRATIC:
+            self.section = Section.QUADRATIC
+            row = given if keyword in ("QSECTION", "QCMATRIX") else ""
+            first = self.scanner.records[Section.QUADRATIC].count
+            heading = QuadraticHeading(keyword, row, self.scanner.line, first)
+            self.sections.quadratic_headings.append(heading)
+        elif keyword in _OBJECTIVE:
+            self.awaited = _OBJECTIVE[keyword]
+            if given and (keyword == "OBJNAME" or given[0] != "*"):
+                self.loose_line([given])
+        elif keyword == "NAME":
+            if Section.ROWS in self.seen:
+                raise self.fault("a second model starts here, but the first has no ENDATA line")
+            self.sections.name = _problem_name(line, given)
+        elif keyword == "ENDATA":
+            if Section.COLUMNS not in self.seen:
+                raise self.fault("the model ends here, but it has no COLUMNS section")
+            self.scanner.finished = True
+        else:
+            raise self.fault(f"section {keyword}: {_UNSUPPORTED[keyword]} are not supported")
+        self.seen.add(self.section)
+        self.scanner.enter(self.section)
+
+    def loose_line(self, words: list[str]) -> None:
+        """A line outside the data sections: the objective's sense or name, or a title."""
+        line = self.scanner.line
+        if self.awaited:
+            setattr(self.sections, self.awaited, Stated(" ".join(words), line))
+            self.awaited = ""
+        elif Section.ROWS in self.seen:
+            raise self.fault(f"{quoted(words[0])} stands where a section's name should")
+        else:
+            self.title_lines += 1
+            if self.title_lines > MAX_TITLE_LINES:
+                cause = f"this is not an MPS model: no ROWS in its first {MAX_TITLE_LINES:,} lines"
+                raise self.doubts.fault(None, cause)
+            text = f"{quoted(' '.join(words))} is above ROWS and is no section, so it is skipped"
+            after_name = Section.OTHER in self.seen
+            kind = "text above ROWS" if after_name else "title"
+            self.doubts.add(kind, line, text, harmless=not after_name)
+
+    def marker(self, words: list[str]) -> bool:
+        """Act on the line, if it is a marker."""
+        bare = [word.strip("'\"\u2018\u2019").upper() for word in words]
+        if "SOSORG" in bare:
+            raise self.fault("marker SOSORG: special ordered sets are not supported")
+        if "INTORG" in bare and not self.has_markers:
+            self.has_markers = True
+            text = "integer columns start here; they are solved as continuous"
+            self.doubts.add("integer columns", self.scanner.line, text)
+        return "INTORG" in bare or "INTEND" in bare
+
+    def look_past_end(self, rest: bytes) -> None:
+        """Old versions of CPLEX wrote the quadratic part as a second model."""
+        if b"Q" in rest and re.match(rb"\s*(NAME.*\n)?(QMATRIX|QUADOBJ|QSECTION)", rest):
+            text = "a quadratic section follows ENDATA and is skipped: move it above this line"
+            self.doubts.add("text after ENDATA", self.scanner.line, text)
+
+    def refuse_cut_line(self, last_block: bytes) -> None:
+        """A fault in the very last line has a plainer cause, unless that line is ENDATA."""
+        last_line = last_block[:-1].rpartition(b"\n")[2]
+        if Section.ROWS in self.seen and last_line.upper().split()[:1] != [b"ENDATA"]:
+            raise self.fault(_CUT_SHORT) from None
+
+    def fault(self, cause: str) -> InputError:
+        return self.doubts.fault(self.scanner.line, cause)
+
+
+def _after_first_word(line: str) -> str:
+    return without_sequence_number(line).split(None, 1)[1].strip()
+
+
+def _problem_name(line: str, given: str) -> str:
+    """Columns 15 to 22 in the fixed format, where a remark may follow; else all that is given."""
+    if given and line.find(given, len("NAME")) == _NAME_FIELD.start:
+        return max(line[_NAME_FIELD].strip(), given.split()[0], key=len)
+    return given.removesuffix(" FREE").strip()

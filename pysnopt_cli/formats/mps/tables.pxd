@@ -1,0 +1,34 @@
+"""Where the scanner puts what it reads. Both tables grow by doubling."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t
+
+from pysnopt_cli.model.numeric cimport index_t
+
+cdef struct Slot:
+    uint32_t hash
+    index_t successor  # the name's number plus one; 0 in an empty slot
+
+
+@cython.final
+cdef class NameTable:
+    cdef bytearray text, offsets, slots
+    cdef readonly index_t count
+    cdef size_t mask
+
+    cdef index_t find(self, const char* name, int length) noexcept
+    cdef index_t add(self, const char* name, int length) except -1
+    cdef bint holds(self, index_t number, const char* name, int length) noexcept
+    cdef Slot* slot_of(self, const char* name, int length, uint32_t hash) noexcept
+    cdef int double_slots(self) except -1
+
+
+@cython.final
+cdef class RecordTable:
+    cdef bytearray keys, owners, targets, values, lines
+    cdef readonly index_t count
+    cdef index_t capacity
+
+    cdef int add(self, int key, index_t owner, index_t target, double value,
+                 int64_t line) except -1
+    cdef int resize(self, index_t capacity) except -1
