@@ -38,6 +38,7 @@ kernel_folders = [
   'solver/evaluation',
   'formats/mps',
   'solver/linalg',
+  'solver/qp',
 ]
 build_only = []
 foreach folder : kernel_folders

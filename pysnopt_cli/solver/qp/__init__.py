@@ -1,0 +1,1 @@
+"""Quadratic programs, and the subproblems of the SQP method."""

@@ -1,0 +1,82 @@
+"""The iterations of the active-set method."""
+
+cimport cython
+from libc.stdint cimport int64_t
+
+from pysnopt_cli.model.numeric cimport index_t
+from pysnopt_cli.solver.qp.direction cimport Direction
+from pysnopt_cli.solver.qp.partition cimport Partition
+from pysnopt_cli.solver.qp.pricing cimport Pricing
+from pysnopt_cli.solver.qp.ratio cimport RatioTest
+from pysnopt_cli.solver.qp.subspace cimport Subspace
+from pysnopt_cli.solver.qp.workspace cimport Workspace
+
+cdef enum:  # as solver.Status, after the first two
+    GO_ON = -2
+    MOVE = -1
+    OPTIMAL = 0
+    INFEASIBLE = 1
+    UNBOUNDED = 2
+    MINOR_LIMIT = 3
+    NEW_SUPERBASICS_LIMIT = 4
+    SUPERBASICS_LIMIT = 5
+    STALLED = 6
+    PAUSED = 7
+
+cdef struct Settings:
+    index_t superbasics_limit
+    index_t factorization_frequency
+    index_t check_frequency
+    double subspace_tolerance
+    double acceptable_violation  # what phase 1 may leave, when it was asked for less
+    double unbounded_step
+
+cdef struct Record:  # of the last iteration, for the log
+    double multiplier
+    double step
+    double pivot
+    index_t freed
+    index_t removed
+    index_t leaving
+
+
+@cython.final
+cdef class ActiveSet:
+    cdef Workspace w
+    cdef readonly Partition partition
+    cdef Subspace space
+    cdef Direction direction
+    cdef Pricing pricing
+    cdef RatioTest ratio
+    cdef Settings settings
+    cdef readonly Record record
+
+    cdef int64_t minor_limit, new_superbasics_limit
+    cdef bint convexify
+    cdef readonly int64_t iterations, degenerate_steps
+    cdef int64_t feasible_iterations, next_check, next_review
+    cdef index_t first_count  # of the superbasics, when phase 2 began
+    cdef index_t batch, first_optional
+    cdef bint factors_due, exact, settled
+    cdef int lapses, give_ups, endings, idle_steps, idle_reviews
+    cdef double least_size, reviewed_objective
+
+    cdef int iterate(self) except -3
+    cdef int refresh(self) except -1
+    cdef int classify(self) except -1
+    cdef int prepare_subspace(self) except -1
+    cdef int choose(self) except -3
+    cdef bint wants_refinement(self, double noise) noexcept
+    cdef int release(self) except -1
+    cdef int conclude(self) except -3
+    cdef bint forgive_violations(self) noexcept
+    cdef int move(self) except -3
+    cdef void watch_growth(self) noexcept
+    cdef void raise_shift(self) noexcept
+    cdef void give_up_direction(self) noexcept
+    cdef void advance(self, double step) noexcept
+    cdef int settle(self, double step) except -1
+    cdef int block(self) except -1
+    cdef index_t choose_replacement(self, double* ratio) noexcept
+    cdef bint is_stalled(self) noexcept
+    cdef double dual_noise(self) noexcept

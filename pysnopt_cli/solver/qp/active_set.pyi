@@ -1,0 +1,44 @@
+from typing import TypedDict
+
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver.linalg.pivot_rules import PivotRules
+from pysnopt_cli.solver.qp.workspace import Workspace
+
+class _Settings(TypedDict):
+    superbasics_limit: int
+    factorization_frequency: int
+    check_frequency: int
+    subspace_tolerance: float
+    acceptable_violation: float
+    unbounded_step: float
+
+class _Record(TypedDict):
+    multiplier: float
+    step: float
+    pivot: float
+    freed: int
+    removed: int
+    leaving: int
+
+class _Partition:
+    swaps: int
+
+class ActiveSet:
+    iterations: int
+    degenerate_steps: int
+    record: _Record
+    partition: _Partition
+    def __init__(
+        self, w: Workspace, options: Options, rules: PivotRules, dimension: int, settings: _Settings
+    ) -> None: ...
+    def start(
+        self,
+        feasibility_tolerance: float,
+        optimality_tolerance: float,
+        minor_limit: int,
+        new_superbasics_limit: int,
+        shift: float,
+        convexify: bool,
+    ) -> None: ...
+    def run(self, until: int) -> int: ...
+    def measure(self) -> tuple[bool, float, float, int, float, int, int, float, int, float]: ...

@@ -1,0 +1,464 @@
+"""The reduced-Hessian active-set method (Gill, Murray and Saunders, SIAM Review 47, 2005, sec. 4).
+
+Phase 1 is the same method with H = 0 and the sum of violations for an objective: the primal
+simplex method.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+
+from pysnopt_cli.model.numeric cimport SUPERBASIC
+from pysnopt_cli.solver.linalg.vector cimport SparseVector
+from pysnopt_cli.solver.qp.dense cimport add_multiple, dot, largest_size
+from pysnopt_cli.solver.qp.pricing cimport gain
+from pysnopt_cli.solver.qp.triangle cimport row_of
+from pysnopt_cli.solver.qp.workspace cimport (
+    column_dot, is_hard, scale_of, set_side, set_state, side_of,
+)
+
+cdef double EFFORT_PER_RUN = 1e8  # about a tenth of a second
+cdef double DUAL_NOISE = 1e-14  # of the largest gradient or dual: a reduced cost's rounding error
+cdef double STALLED_GRADIENT = 1e6  # times that: a reduced gradient left this large is a failure
+cdef double ROW_ERROR = 1e-11  # relative; a larger residual in W x = 0 calls for fresh factors
+cdef double SMALL_PIVOT = 1e-7  # of p's largest entry: taken only from fresh factors
+cdef double REPLACEMENT_PIVOT = 0.3  # of the largest: the superbasics that may become basic
+cdef double NEWTON_ERROR = 0.5  # a Newton step this far from 1 shows that R has gone bad
+cdef double SHIFT_GROWTH = 4.0
+cdef int GROWTH_PATIENCE = 5  # changes of R before B is looked at again
+cdef int MOST_IDLE_STEPS = 3  # full steps in a row that do not halve the reduced gradient
+cdef int MOST_IDLE_ROUGH_STEPS = 200  # the same, along inexact directions
+cdef int MOST_ENDINGS = 6  # apparent ends that recomputing x may overturn
+cdef int FREE_LAPSES = 3  # returns to phase 1, after which each doubles the tolerances
+cdef int MOST_LAPSES = 25
+cdef int MOST_REPAIRS = 50
+cdef int MOST_IDLE_REVIEWS = 4
+cdef index_t LARGEST_BATCH = 1 << 20
+
+
+@cython.final
+cdef class ActiveSet:
+    def __init__(self, Workspace w, options, rules, index_t dimension, Settings settings):
+        self.w, self.settings = w, settings
+        w.factors.elimination.rules = rules
+        self.partition = Partition(w, options.lu_swap_tolerance)
+        self.space = Subspace(w, dimension, options.qp_solver == "qn")
+        self.direction = Direction(
+            self.space, options.cg_tolerance, options.cg_iterations, options.cg_preconditioning
+        )
+        self.pricing = Pricing(w)
+        self.ratio = RatioTest(w, options.pivot_tolerance, options.expand_frequency)
+
+    def start(
+        self, double feasibility_tolerance, double optimality_tolerance, int64_t minor_limit,
+        int64_t new_superbasics_limit, double shift, bint convexify,
+    ):
+        cdef Workspace w = self.w
+        self.minor_limit, self.new_superbasics_limit = minor_limit, new_superbasics_limit
+        w.hessian.shift, self.convexify = shift, convexify
+        self.iterations = self.feasible_iterations = self.degenerate_steps = 0
+        self.give_ups = self.lapses = self.endings = self.idle_reviews = self.next_review = 0
+        self.reviewed_objective = INFINITY
+        self.record = Record(0.0, 0.0, 0.0, -1, -1, -1)
+        self.space.count = 0
+        self.direction.size = 0.0
+        self.space.clear()
+        self.space.measure_hessian()
+        w.load(feasibility_tolerance, optimality_tolerance)
+        w.set_prices()
+        self.partition.start()
+        self.pricing.reset()
+        self.ratio.restart()
+        self.factors_due, self.batch, self.first_optional = False, 1, w.total
+        self.refresh()
+        self.exact = True
+
+    def run(self, int64_t until):
+        """Iterate to an end, or pause: before iteration `until` + 1, or after a while."""
+        cdef int status = GO_ON
+        self.w.effort = 0.0
+        while status == GO_ON:
+            status = self.iterate()
+            if status == MOVE:
+                status = self.move() if self.iterations < until else PAUSED
+            if status == GO_ON and self.w.effort > EFFORT_PER_RUN:
+                status = PAUSED
+        if status > INFEASIBLE:
+            self.direction.reduce_gradient()
+            self.w.compute_reduced_costs()
+        self.w.store()
+        return status
+
+    cdef int iterate(self) except -3:
+        """Decide which variables are to move."""
+        cdef Workspace w = self.w
+        if self.ratio.is_spent():
+            w.snap_to_bounds()
+            self.ratio.restart()
+            self.refresh()
+        elif self.factors_due or self.iterations >= self.next_check:
+            self.refresh()
+        elif not w.feasible and not w.has_violations():
+            self.classify()
+        if self.is_stalled():
+            return STALLED
+        if self.space.stale:
+            self.prepare_subspace()
+        self.direction.reduce_gradient()
+        return self.choose()
+
+    cdef int refresh(self) except -1:
+        """Recompute x and the gradient, from fresh factors if that is due."""
+        cdef Workspace w = self.w
+        cdef bint changed = self.factors_due and self.partition.factorize()
+        cdef double error = w.correct_basics()
+        if error > ROW_ERROR:
+            error = w.correct_basics()
+            if error > ROW_ERROR and w.factors.factors.updates:
+                changed |= self.partition.factorize()
+                w.correct_basics()
+        if changed:
+            self.space.clear()
+            self.space.stale = w.feasible
+        self.factors_due = False
+        self.next_check = self.iterations + self.settings.check_frequency
+        return self.classify()
+
+    cdef int classify(self) except -1:
+        """Choose the phase."""
+        cdef Workspace w = self.w
+        cdef bint was_feasible = w.feasible
+        cdef index_t j
+        w.find_sides()
+        if was_feasible and w.has_violations():
+            self.lapses += 1
+            for j in range(w.total if self.lapses > FREE_LAPSES else 0):
+                w.tolerance[j] *= 2.0
+            w.find_sides()
+        w.feasible = not w.has_violations()
+        if w.feasible != was_feasible:
+            self.space.clear()
+            self.space.stale = w.feasible
+            w.set_prices()
+            self.first_count, self.reviewed_objective = -1, INFINITY
+        self.idle_steps, self.least_size = 0, INFINITY
+        w.compute_gradient()
+        return 0
+
+    cdef int prepare_subspace(self) except -1:
+        if self.iterations and self.partition.improve():
+            self.pricing.reset()
+            self.space.clear()
+            self.refresh()
+        if self.w.feasible:
+            self.space.rebuild(self.settings.superbasics_limit)
+        if self.first_count < 0:
+            self.first_count = self.space.count
+        self.settled, self.batch = False, 1
+        self.first_optional = self.w.total
+        return 0
+
+    cdef int choose(self) except -3:
+        """Go on in the present subspace, widen it, or end."""
+        cdef Subspace space = self.space
+        if self.w.feasible and self.feasible_iterations >= self.minor_limit and not self.settled:
+            if self.direction.excess > 0.0:
+                return MINOR_LIMIT
+        if space.singular or self.direction.excess > 0.0 and not self.settled:
+            return MOVE
+        cdef double noise = self.dual_noise()
+        self.pricing.price(self.batch, noise + self.direction.size)
+        if self.wants_refinement(noise):
+            return MOVE
+        if not self.pricing.count:
+            return self.conclude()
+        if self.w.feasible:
+            if self.feasible_iterations >= self.minor_limit:
+                return MINOR_LIMIT
+            if space.count >= self.settings.superbasics_limit:
+                return SUPERBASICS_LIMIT
+            if space.count - self.first_count >= self.new_superbasics_limit:
+                return NEW_SUPERBASICS_LIMIT
+        self.release()
+        return MOVE
+
+    cdef bint wants_refinement(self, double noise) noexcept:
+        """Whether the superbasics are worth more steps before any other variable is freed."""
+        cdef double size = self.direction.size
+        cdef bint rough = self.space.quasi_newton or not self.space.factored
+        if self.direction.excess <= noise or self.pricing.count and (
+            size <= self.settings.subspace_tolerance * gain(self.w, self.pricing.best())
+        ):
+            return False
+        if size < 0.5 * self.least_size:
+            self.least_size, self.idle_steps = size, 0
+        self.idle_steps += 1
+        return self.idle_steps <= (MOST_IDLE_ROUGH_STEPS if rough else MOST_IDLE_STEPS)
+
+    cdef int release(self) except -1:
+        """Free the best candidate, and with it the next best while they bring curvature."""
+        cdef Workspace w = self.w
+        cdef Subspace space = self.space
+        cdef index_t k, j, wanted = min(
+            self.batch, self.pricing.count, self.settings.superbasics_limit - space.count,
+            self.new_superbasics_limit + self.first_count - space.count,
+        ) if w.feasible else 1
+        self.record.freed = self.pricing.best()
+        self.record.multiplier = w.d[self.record.freed]
+        self.first_optional = space.count + 1
+        for k in range(wanted):
+            j = self.pricing.candidates[k].variable
+            if j < 0 or space.singular or k and min(w.rise_cost[j], w.fall_cost[j]) > 0.0:
+                break
+            self.direction.reduced[space.count] = w.d[j]
+            if (w.rise_cost[j] if w.d[j] < 0.0 else w.fall_cost[j]) > 0.0:  # out of its bounds
+                if k:
+                    break
+                set_side(w, j, 1 if w.d[j] < 0.0 else -1)
+                self.direction.reduced[space.count] += w.side[j] * w.penalty[j]
+            state = w.states[j]
+            space.append(j)
+            if k and space.singular:
+                space.drop_last()
+                set_state(w, j, state)
+                break
+        self.settled, self.idle_steps, self.least_size = False, 0, INFINITY
+        return 0
+
+    cdef int conclude(self) except -3:
+        """An apparent end stands once it survives putting the nonbasics on their bounds."""
+        cdef Workspace w = self.w
+        if not self.exact and self.endings < MOST_ENDINGS:
+            self.endings += 1
+            w.snap_to_bounds()
+            self.ratio.restart()
+            self.refresh()
+            self.exact = True
+            return GO_ON
+        cdef double allowed = STALLED_GRADIENT * self.dual_noise()
+        cdef bint accurate = w.dual_error() <= 1e-3 * allowed
+        if w.factors.factors.updates and not (w.feasible and accurate):
+            self.factors_due = True
+            return GO_ON
+        if w.feasible:
+            return STALLED if max(self.direction.excess, w.dual_error()) > allowed else OPTIMAL
+        return GO_ON if self.forgive_violations() else INFEASIBLE
+
+    cdef bint forgive_violations(self) noexcept:
+        """Move the bounds to x, if the violations that phase 1 has left are all acceptable."""
+        cdef Workspace w = self.w
+        cdef index_t j
+        cdef double allowed, rounding = ROW_ERROR * 0.01 * largest_size(w.x, w.total)
+        for j in range(w.total):
+            allowed = self.settings.acceptable_violation / scale_of(w, j)
+            if w.side[j] and is_hard(w, j) and (
+                max(w.low[j] - w.x[j], w.x[j] - w.high[j]) > max(allowed, rounding)
+            ):
+                return False
+        for j in range(w.total):
+            if w.side[j] and is_hard(w, j):
+                if w.low[j] == w.high[j]:
+                    w.low[j] = w.high[j] = w.x[j]
+                w.low[j], w.high[j] = min(w.low[j], w.x[j]), max(w.high[j], w.x[j])
+                set_side(w, j, 0)
+        return True
+
+    cdef int move(self) except -3:
+        """One iteration: a direction, a step along it, and a change of states if it is blocked."""
+        cdef Workspace w = self.w
+        cdef Direction direction = self.direction
+        cdef RatioTest ratio = self.ratio
+        direction.compute(self.first_optional)
+        if direction.curvature < 0.0 and self.convexify:
+            self.raise_shift()
+            return GO_ON
+        if not direction.is_downhill():
+            self.give_up_direction()
+            return GO_ON
+        cdef double natural = INFINITY
+        if direction.curvature > 0.0:
+            natural = -direction.slope / direction.curvature
+        ratio.run(self.space.move, natural, direction.slope)
+        cdef bint endless = ratio.step * ratio.largest >= self.settings.unbounded_step
+        if w.factors.factors.updates and (endless or ratio.pivot < SMALL_PIVOT * ratio.largest):
+            self.factors_due = True
+            return GO_ON
+        if endless and w.feasible:
+            w.store_ray(self.space.move)
+            return UNBOUNDED
+        if endless:
+            self.give_up_direction()
+            return GO_ON
+        self.advance(ratio.step)
+        if ratio.blocking < 0:
+            self.settle(ratio.step)
+        else:
+            self.block()
+        self.first_optional = w.total
+        self.watch_growth()
+        return GO_ON
+
+    cdef void watch_growth(self) noexcept:
+        """A p whose basic part dwarfs p_S calls for another choice of B."""
+        cdef double own = largest_size(self.direction.step, self.space.count)
+        if self.space.count > 1 and self.space.age > GROWTH_PATIENCE:
+            self.space.stale |= (
+                self.ratio.largest > own * self.partition.growth_limit
+                and self.partition.growth() > self.partition.growth_limit
+            )
+
+    cdef void raise_shift(self) noexcept:
+        """Give p as much positive curvature as it had negative."""
+        cdef Workspace w = self.w
+        cdef double length = dot(self.space.move.value, self.space.move.value, w.hessian.size)
+        w.hessian.shift = max(
+            w.hessian.shift - 2.0 * self.direction.curvature / length,
+            SHIFT_GROWTH * w.hessian.shift,
+        )
+        self.space.measure_hessian()
+        w.compute_gradient()
+        self.space.stale, self.reviewed_objective = True, INFINITY
+
+    cdef void give_up_direction(self) noexcept:
+        """The gain that led here was rounding error."""
+        cdef Subspace space = self.space
+        cdef index_t j
+        self.settled = True
+        self.give_ups += 1
+        if space.singular:
+            j = space.free[space.count - 1]
+            self.w.dual_tolerance[j] = max(
+                2.0 * self.w.dual_tolerance[j], 2.0 * fabs(self.direction.reduced[space.count - 1])
+            )
+            space.drop_last()
+            self.w.hold(j)
+            self.settled = False
+        elif self.first_optional < self.w.total:
+            self.idle_steps = MOST_IDLE_ROUGH_STEPS
+        self.first_optional = self.w.total
+
+    cdef void advance(self, double step) noexcept:
+        cdef Workspace w = self.w
+        cdef SparseVector p = self.space.move
+        cdef index_t k, j
+        for k in range(p.count):
+            j = p.index[k]
+            w.x[j] += step * p.value[j]
+            if not w.feasible and w.side[j]:
+                set_side(w, j, side_of(w, j))
+        if w.feasible:
+            add_multiple(w.gradient, step, self.space.product, w.hessian.size)
+        if self.first_optional == w.total:
+            self.record.freed, self.record.multiplier = -1, 0.0
+        self.record.step, self.record.pivot = step, 0.0
+        self.record.removed = self.record.leaving = -1
+        self.iterations += 1
+        self.feasible_iterations += w.feasible
+        self.degenerate_steps += self.ratio.degenerate
+        self.exact = False
+
+    cdef int settle(self, double step) except -1:
+        """The step reached the minimum along p."""
+        cdef Subspace space = self.space
+        cdef index_t last = space.count - 1
+        self.settled = True
+        self.direction.may_clip = not self.direction.clipped
+        if self.first_optional < self.w.total:
+            self.batch = min(2 * (space.count - self.first_optional + 1), LARGEST_BATCH)
+        if not space.factored:
+            return 0
+        if space.singular:
+            row_of(space.triangle, last)[last] = sqrt(self.direction.curvature)
+            space.singular = space.indefinite = False
+        elif space.quasi_newton:
+            self.direction.update_quasi_newton()
+        elif fabs(step - 1.0) > NEWTON_ERROR and space.age > space.count // 4:
+            space.stale = True
+        return 0
+
+    cdef int block(self) except -1:
+        """The blocking variable becomes nonbasic. If it was basic, a superbasic takes its place."""
+        cdef Workspace w = self.w
+        cdef Subspace space = self.space
+        cdef index_t j = self.ratio.blocking, k = 0, position = 0
+        cdef double* ratio = NULL
+        if w.states[j] == SUPERBASIC:
+            while space.free[k] != j:
+                k += 1
+        else:
+            while w.basic[position] != j:
+                position += 1
+            self.partition.solve_row(position)
+            ratio = space.second_work
+            k = self.choose_replacement(ratio)
+            if space.count > 1:
+                w.solve_column(space.free[k])
+            self.record.leaving, self.record.pivot = j, w.column.value[position]
+            self.pricing.update(self.partition.row, position, space.free[k])
+            self.factors_due = (
+                not self.partition.replace(position, space.free[k])
+                or w.factors.factors.updates >= self.settings.factorization_frequency
+                or w.factors.is_stale(4.0 * w.columns.start[w.total])
+            )
+        self.record.removed = space.free[k]
+        set_side(w, j, 0)
+        set_state(w, j, self.ratio.bound)
+        space.stale |= ratio != NULL and self.record.pivot == 0.0 and w.feasible
+        space.remove(k, ratio)
+        self.settled, self.direction.may_clip = False, True
+        self.idle_steps, self.least_size = 0, INFINITY
+        if space.factored:
+            self.batch = max(self.batch // 2, 1)
+        return 0
+
+    cdef index_t choose_replacement(self, double* ratio) noexcept:
+        """Among the superbasics with a large pivot, the one that is furthest from its bounds."""
+        cdef Workspace w = self.w
+        cdef Subspace space = self.space
+        cdef index_t k, j, best = 0
+        cdef double room, score = -1.0
+        for k in range(space.count):
+            ratio[k] = column_dot(w, space.free[k], self.partition.row.value)
+        cdef double least = REPLACEMENT_PIVOT * largest_size(ratio, space.count)
+        for k in range(space.count):
+            if fabs(ratio[k]) >= least:
+                j = space.free[k]
+                room = min(fabs(w.x[j] - w.low[j]), fabs(w.high[j] - w.x[j]), 1.0) + w.tolerance[j]
+                if room * fabs(ratio[k]) > score:
+                    best, score = k, room * fabs(ratio[k])
+        cdef double pivot = ratio[best] or 1.0
+        for k in range(space.count):
+            ratio[k] /= pivot
+        return best
+
+    cdef bint is_stalled(self) noexcept:
+        """Whether the method keeps losing feasibility or its basis, or has long gained nothing."""
+        cdef double objective
+        if self.iterations >= self.next_review:
+            self.next_review = self.iterations + 1000 + 2 * <int64_t>self.w.total
+            objective = self.w.objective() if self.iterations else INFINITY
+            if objective < self.reviewed_objective - 1e-13 * fabs(objective) or not self.iterations:
+                self.idle_reviews = 0
+            else:
+                self.idle_reviews += 1
+            self.reviewed_objective = objective
+        return (
+            self.lapses > MOST_LAPSES or self.partition.repairs > MOST_REPAIRS
+            or self.give_ups > MOST_REPAIRS + 2 * self.w.total
+            or self.idle_reviews >= MOST_IDLE_REVIEWS or not self.direction.size < INFINITY
+        )
+
+    cdef double dual_noise(self) noexcept:
+        cdef Workspace w = self.w
+        return DUAL_NOISE * max(largest_size(w.pi.value, w.m), largest_size(w.gradient, w.n))
+
+    def measure(self):
+        """What the log and the SQP method show, as in solver.Measures."""
+        cdef Workspace w = self.w
+        cdef Subspace space = self.space
+        cdef index_t count
+        cdef double violation = w.violation(not w.feasible, &count)
+        return (
+            w.feasible, w.objective(), w.curvature(), count, violation, self.pricing.count,
+            space.count, self.direction.size, w.factors.entry_count(),
+            space.triangle.condition() if space.factored and space.count else 0.0,
+        )

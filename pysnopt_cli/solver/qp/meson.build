@@ -1,0 +1,14 @@
+kernels = [
+  'active_set',
+  'direction',
+  'hessian',
+  'partition',
+  'pricing',
+  'ratio',
+  'subspace',
+  'triangle',
+  'workspace',
+]
+foreach kernel : kernels
+  py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package)
+endforeach

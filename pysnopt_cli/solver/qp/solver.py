@@ -1,0 +1,237 @@
+"""The active-set method as an object that solves one QP after another."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.events.quadratic import QuadraticIteration
+from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.options.kinds import NEVER
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
+from pysnopt_cli.solver.qp.active_set import ActiveSet
+from pysnopt_cli.solver.qp.workspace import Workspace
+
+BETWEEN = 4  # a state beside those of `State`: nonbasic, and held at a value that is no bound
+FACTOR_TOLERANCE = 3.99  # errors in B reach Z'HZ squared, so stability comes before sparsity
+DENSE_DIMENSION = 2000  # R then takes 32 MB, and an update some milliseconds
+
+
+class Status(IntEnum):
+    """How a solve ended. At the three limits the point is feasible."""
+
+    OPTIMAL = 0
+    INFEASIBLE = 1  # the point minimises the violations of the hard bounds
+    UNBOUNDED = 2
+    MINOR_LIMIT = 3
+    NEW_SUPERBASICS_LIMIT = 4
+    SUPERBASICS_LIMIT = 5
+    STALLED = 6  # rounding errors keep the tolerances out of reach
+    STOPPED = 7  # by the run's control: see `stop`
+
+
+_STATUSES = tuple(Status)
+
+
+class Measures(NamedTuple):
+    """Where the method stands."""
+
+    feasible: bool = False
+    objective: float = 0.0  # with the elastic terms; the scaled violations if not feasible
+    curvature: float = 0.0
+    violation_count: int = 0  # of the elastic bounds if feasible, else of the hard ones
+    violation: float = 0.0
+    nonoptimal_count: int = 0
+    superbasics: int = 0
+    reduced_gradient: float = 0.0
+    factor_length: int = 0
+    condition: float = 0.0
+
+
+class QuadraticSolver:
+    """Minimise  cost'x + x'Hx/2 + sum elastic[j] violation[j]  for  lower <= (x, Ax) <= upper.
+
+    The pattern of A is fixed. Write the data in place before each solve: `matrix_value`, `cost`,
+    `lower`, `upper`, `elastic` (infinite for a hard bound) and `hessian`.
+
+    `state` and `value` go in and come out. A variable at a bound is put on it, one that is
+    superbasic or `BETWEEN` starts from its value, and the basics are solved for. Any number of
+    basics will do. `reduced_gradient` ends with the duals. The tolerances are absolute.
+    """
+
+    def __init__(self, matrix: SparseMatrix, control: RunControl) -> None:
+        options = control.options
+        self.matrix, self.control = matrix, control
+        self.workspace = work = Workspace(matrix)
+        self.matrix_value, self.cost, self.hessian = work.matrix_value, work.cost, work.hessian
+        self.lower, self.upper, self.elastic = work.lower, work.upper, work.elastic
+        self.value, self.state = work.value, work.state
+        self.reduced_gradient, self.ray = work.reduced_gradient, work.ray
+        self.feasibility_tolerance = options.minor_feasibility_tolerance
+        self.optimality_tolerance = options.minor_optimality_tolerance
+        self.stop: Exit | None = None
+        self.measures = Measures()
+        self.subproblem = True  # the log shows the iterations only at a minor print level
+        self.shown_objective: Callable[[float], float] = float
+        self.on_checkpoint: Callable[[], None] | None = None  # called every `Save frequency`
+        dimension, limit = options.reduced_hessian_dimension, options.superbasics_limit
+        self._kernel = ActiveSet(
+            work,
+            options,
+            pivot_rules(options, FACTOR_TOLERANCE, 2**62),
+            0 if options.qp_solver == "cg" else DENSE_DIMENSION if dimension is None else dimension,
+            {
+                "superbasics_limit": NEVER if limit is None else min(limit, NEVER),
+                "factorization_frequency": options.factorization_frequency or 100,
+                "check_frequency": options.check_frequency,
+                "subspace_tolerance": options.subspace_tolerance,
+                "acceptable_violation": options.minor_feasibility_tolerance,
+                "unbounded_step": options.unbounded_step_size,
+            },
+        )
+
+    def start_cold(self) -> None:
+        """Set the states from the columns' values. The basis is left to the next solve."""
+        columns = self.matrix.column_count
+        lower, upper, value = self.lower, self.upper, self.value
+        self.state[:] = BETWEEN
+        self.state[np.isinf(lower) & np.isinf(upper)] = State.SUPERBASIC
+        self.state[value >= upper] = State.AT_UPPER
+        self.state[value <= lower] = State.AT_LOWER
+        equation = (lower == upper)[columns:]
+        self.state[columns:] = np.where(equation, State.AT_LOWER, State.BASIC)
+
+    def load(self, basis: Basis) -> None:
+        """Start from a basis, with its values as `Basis` describes them."""
+        lower, upper = self.lower, self.upper
+        at_upper = basis.state == State.AT_UPPER
+        named, other = np.where(at_upper, upper, lower), np.where(at_upper, lower, upper)
+        bound = np.where(np.isfinite(named), named, np.where(np.isfinite(other), other, 0.0))
+        self.value[:] = np.where(np.isnan(basis.value), bound, basis.value)
+        nonbasic = basis.state <= State.AT_UPPER
+        near = np.abs(self.value - named) <= self.feasibility_tolerance
+        self.state[:] = np.where(nonbasic & ~near, BETWEEN, basis.state)
+
+    def basis(self) -> Basis:
+        state = self.state.copy()
+        state[state == BETWEEN] = State.AT_LOWER
+        return Basis(state, self.value.copy())
+
+    def solve(
+        self,
+        minor_limit: int = NEVER,
+        new_superbasics_limit: int = NEVER,
+        shift: float = 0.0,
+        convexify: bool = False,
+    ) -> Status:
+        """Solve with H + shift I. Both limits count from the first feasible point.
+
+        Negative curvature is followed to a bound, or with `convexify` it raises the shift.
+        """
+        kernel, control, counts = self._kernel, self.control, self.control.counts
+        first, degenerate = counts.iterations, counts.degenerate_steps
+        self.stop = None
+        kernel.start(
+            self.feasibility_tolerance,
+            self.optimality_tolerance,
+            minor_limit,
+            new_superbasics_limit,
+            shift,
+            convexify,
+        )
+        while True:
+            before = counts.iterations
+            status = _STATUSES[kernel.run(self._next_pause() - first)]
+            counts.iterations = first + kernel.iterations
+            counts.degenerate_steps = degenerate + kernel.degenerate_steps
+            self.measures = Measures._make(kernel.measure())
+            if control.listener and counts.iterations > before:
+                self._report()
+            if status is not Status.STOPPED:
+                return status
+            spent = counts.iterations == before and control.iterations_left <= 0
+            self.stop = Exit.ITERATION_LIMIT if spent else control.stop_requested()
+            if self.stop:
+                return status
+
+    def _frequencies(self) -> list[int]:
+        options = self.control.options
+        if self.subproblem and not options.minor_print_level:
+            return []
+        return [options.print_frequency, options.summary_frequency]
+
+    def _next_pause(self) -> int:
+        options, done = self.control.options, self.control.counts.iterations
+        pause = options.iterations_limit
+        if self.control.listener:
+            for frequency in self._frequencies():
+                pause = min(pause, done - done % frequency + frequency)
+            if self.on_checkpoint:
+                pause = min(pause, done - done % options.save_frequency + options.save_frequency)
+        return pause
+
+    def _report(self) -> None:
+        iteration, measures = self.control.counts.iterations, self.measures
+        if any(iteration % frequency == 0 for frequency in self._frequencies()):
+            self.control.notify(
+                QuadraticIteration(
+                    iteration=iteration,
+                    subproblem=self.subproblem,
+                    feasible=measures.feasible,
+                    objective=self.shown_objective(measures.objective),
+                    violation_count=measures.violation_count,
+                    violation=measures.violation,
+                    nonoptimal_count=measures.nonoptimal_count,
+                    reduced_gradient=measures.reduced_gradient,
+                    superbasics=measures.superbasics,
+                    factor_length=measures.factor_length,
+                    condition=measures.condition,
+                    **self._kernel.record,
+                )
+            )
+        if self.on_checkpoint and iteration % self.control.options.save_frequency == 0:
+            self.on_checkpoint()
+
+    @property
+    def iterations(self) -> int:
+        """Of the last solve."""
+        return self._kernel.iterations
+
+    @property
+    def shift(self) -> float:
+        return self.hessian.shift
+
+    @property
+    def swaps(self) -> int:
+        """How many variables became basic when B was chosen afresh."""
+        return self._kernel.partition.swaps
+
+    @property
+    def objective(self) -> float:
+        return self.measures.objective
+
+    @property
+    def curvature(self) -> float:
+        """x'(H + shift I)x."""
+        return self.measures.curvature
+
+    @property
+    def elastic_violation(self) -> float:
+        return self.measures.violation if self.measures.feasible else 0.0
+
+    @property
+    def superbasics(self) -> int:
+        return self.measures.superbasics
+
+    @property
+    def factor_length(self) -> int:
+        return self.measures.factor_length
+
+    @property
+    def condition(self) -> float:
+        """An estimate for Z'HZ, or 0 if there is no R."""
+        return self.measures.condition

@@ -1,0 +1,254 @@
+"""Products with Z = (-inv(B) S; I; 0), which is never stored, and the upkeep of R."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.string cimport memcpy, memmove, memset
+
+from pysnopt_cli.model.numeric cimport SUPERBASIC
+from pysnopt_cli.solver.qp.dense cimport dot, largest_size
+from pysnopt_cli.solver.qp.hessian cimport DENSE, Hessian
+from pysnopt_cli.solver.qp.triangle cimport row_of
+from pysnopt_cli.solver.qp.workspace cimport add_column, column_dot, set_state
+
+import numpy as np
+
+cdef double PIVOT_SHARE = 1e-11  # of z'Hz: a smaller pivot of R'R has been lost to cancellation
+cdef double SUM_NOISE = 1e-15  # the rounding error of p'Hp, as a share of its diagonal terms
+cdef double ENTRY_NOISE = 1e-26  # the square of the relative error in an entry of p
+cdef double LARGEST_CONDITION = 1e30  # of R'R after an update; beyond it R is built again
+cdef index_t BLAS_SIZE = 48  # superbasics from which numpy's matrix routines repay their call
+
+
+@cython.final
+cdef class Subspace:
+    def __init__(self, Workspace w, index_t dimension, bint quasi_newton):
+        self.w, self.dimension, self.quasi_newton = w, max(dimension, 1), quasi_newton
+        self.free = w.arena.indices(w.total)
+        self.triangle = Triangle()
+        self.move, self.multipliers = SparseVector(w.total), SparseVector(w.m)
+        self.product, self.diagonal = w.arena.reals(w.total), w.arena.reals(w.n)
+        self.first_work, self.second_work = w.arena.reals(w.total), w.arena.reals(w.total)
+
+    cdef void measure_hessian(self) noexcept:
+        memset(self.product, 0, self.w.n * sizeof(double))
+        self.w.hessian.diagonal_sizes(self.diagonal)
+        self.largest_diagonal = largest_size(self.diagonal, self.w.hessian.size)
+
+    cdef void expand(self, const double* step) noexcept:
+        cdef SparseVector basics = self.w.dense_column, move = self.move
+        cdef index_t k, j
+        basics.clear()
+        move.clear()
+        for k in range(self.count):
+            if step[k] != 0.0:
+                j = self.free[k]
+                add_column(self.w, j, step[k], basics.value)
+                move.index[move.count], move.value[j] = j, step[k]
+                move.count += 1
+        basics.reindex()
+        self.w.solve(basics, False)
+        self.gather(basics, -1.0)
+
+    cdef void expand_one(self, index_t j, double step) noexcept:
+        self.w.solve_column(j)
+        self.move.clear()
+        self.move.index[0], self.move.value[j], self.move.count = j, step, 1
+        self.gather(self.w.column, -step)
+
+    cdef void gather(self, SparseVector basics, double factor) noexcept:
+        cdef SparseVector move = self.move
+        cdef index_t k, j
+        for k in range(basics.count):
+            j = self.w.basic[basics.index[k]]
+            move.index[move.count + k], move.value[j] = j, factor * basics.value[basics.index[k]]
+        move.count += basics.count
+
+    cdef void reduce(self, const double* vector, SparseVector multipliers, double* result) noexcept:
+        cdef Workspace w = self.w
+        cdef index_t k
+        for k in range(w.m):
+            multipliers.value[k] = vector[w.basic[k]]
+        multipliers.reindex()
+        w.solve(multipliers, True)
+        for k in range(self.count):
+            result[k] = vector[self.free[k]]
+        if multipliers.count:
+            for k in range(self.count):
+                result[k] -= column_dot(w, self.free[k], multipliers.value)
+
+    cdef double curvature(self) noexcept:
+        self.w.hessian.multiply(self.move, self.product)
+        cdef double total = dot(self.move.value, self.product, self.w.hessian.size)
+        return total if fabs(total) > self.noise() else 0.0
+
+    cdef double noise(self) noexcept:
+        """How much of move'H move may be rounding error."""
+        cdef double terms = 0.0, diagonals = 0.0, largest = 0.0, square
+        cdef index_t k, j, size = self.w.hessian.size
+        for k in range(self.move.count):
+            j = self.move.index[k]
+            square = self.move.value[j] * self.move.value[j]
+            largest = max(largest, square)
+            if j < size:
+                terms += self.diagonal[j] * square
+                diagonals += self.diagonal[j]
+        return SUM_NOISE * terms + ENTRY_NOISE * diagonals * largest
+
+    cdef void clear(self) noexcept:
+        """Forget the list. Its variables keep their state, and can be priced."""
+        cdef index_t k, j
+        for k in range(self.count):
+            j = self.free[k]
+            set_state(self.w, j, self.w.states[j])
+        self.count = self.triangle.size = self.age = 0
+        self.factored = True
+        self.singular = self.indefinite = self.stale = False
+
+    cdef void enlist(self, index_t j) noexcept:
+        self.free[self.count] = j
+        self.count += 1
+        self.w.states[j] = SUPERBASIC
+        self.w.rise_cost[j] = self.w.fall_cost[j] = INFINITY
+
+    cdef int rebuild(self, index_t most) except -1:
+        """List up to `most` variables marked superbasic, and hold those without curvature."""
+        cdef Workspace w = self.w
+        cdef double* floor = self.first_work
+        cdef double* pivot = self.second_work
+        cdef index_t j, k, listed, concave = -1
+        cdef double lowest = 0.0
+        self.clear()
+        for j in range(w.total):
+            if w.states[j] == SUPERBASIC and self.count < most:
+                self.enlist(j)
+            elif w.states[j] == SUPERBASIC:
+                w.hold(j)
+        self.factored = self.count <= self.dimension
+        if not self.factored or not self.count:
+            return 0
+        self.form_reduced_hessian(floor)
+        self.factorize(floor, pivot)
+        listed, self.count = self.count, 0
+        for k in range(listed):
+            j = self.free[k]
+            if pivot[k] > floor[k]:
+                self.enlist(j)
+                continue
+            w.hold(j)
+            if pivot[k] < -floor[k] and pivot[k] < lowest:
+                concave, lowest = j, pivot[k]
+        if concave >= 0:
+            self.append(concave)
+        return 0
+
+    cdef int form_reduced_hessian(self, double* floor) except -1:
+        """Put Z'HZ in R's place, or only its diagonal if R is a quasi-Newton factor."""
+        cdef Hessian hessian = self.w.hessian
+        cdef index_t count = self.count, size = hessian.size, k
+        cdef bint by_blocks = count >= BLAS_SIZE and size > 0 and not self.quasi_newton
+        cdef double[:, ::1] rows
+        cdef double* row
+        self.triangle.reserve(count)
+        self.triangle.size = count
+        if by_blocks and hessian.form == DENSE:
+            rows = block = np.empty((count, size))
+        for k in range(count):
+            row = row_of(self.triangle, k)
+            self.expand_one(self.free[k], 1.0)
+            floor[k] = self.noise()
+            if by_blocks and hessian.form == DENSE:
+                memcpy(&rows[k, 0], self.move.value, size * sizeof(double))
+            elif self.quasi_newton:
+                memset(row, 0, count * sizeof(double))
+                row[k] = self.curvature()
+            else:
+                if by_blocks:
+                    hessian.multiply_local(self.move, self.product)
+                else:
+                    hessian.multiply(self.move, self.product)
+                self.reduce(self.product, self.multipliers, row)
+        if by_blocks and hessian.form == DENSE:
+            product = block @ hessian.arrays[0]
+            if hessian.shift:
+                product += hessian.shift * block
+            self.triangle.array[:count, :count] = product @ block.T
+        elif by_blocks and hessian.rank:
+            rows = block = np.empty((hessian.rank, count))
+            for k in range(hessian.rank):
+                memcpy(self.product, hessian.vectors + <Py_ssize_t>k * size, size * sizeof(double))
+                self.reduce(self.product, self.multipliers, &rows[k, 0])
+            self.triangle.array[:count, :count] += (block.T * hessian.arrays[2]) @ block
+        for k in range(count):
+            floor[k] += PIVOT_SHARE * fabs(row_of(self.triangle, k)[k])
+        self.w.effort += 0.1 * count * count * count
+        return 0
+
+    cdef int factorize(self, const double* floor, double* pivot) except -1:
+        """By LAPACK if the matrix is large and turns out to be safely positive definite."""
+        cdef index_t count = self.count, k
+        cdef const double[:, :] factor
+        if count >= 2 * BLAS_SIZE:
+            try:
+                factor = lower = np.linalg.cholesky(self.triangle.array[:count, :count].T)
+            except np.linalg.LinAlgError:
+                pass
+            else:
+                for k in range(count):
+                    pivot[k] = factor[k, k] * factor[k, k]
+                    if not pivot[k] > floor[k]:
+                        break
+                else:
+                    self.triangle.array[:count, :count] = lower.T
+                    return 0
+        self.triangle.factorize(floor, pivot)
+        return 0
+
+    cdef int append(self, index_t j) except -1:
+        """With z the new column of Z, R gains r = inv(R') Z'Hz and sqrt(z'Hz - r'r)."""
+        cdef double* column = self.first_work
+        cdef double own, pivot = 0.0, floor = 0.0
+        if self.count >= self.dimension:
+            self.factored = False
+        if self.factored:
+            if self.count:  # for a lone superbasic, the line search measures the curvature
+                self.expand_one(j, 1.0)
+                pivot = own = self.curvature()
+                if self.quasi_newton:
+                    memset(column, 0, self.count * sizeof(double))
+                else:
+                    self.reduce(self.product, self.multipliers, column)
+                    self.triangle.solve_transposed(column)
+                    pivot -= dot(column, column, self.count)
+                floor = PIVOT_SHARE * fabs(own) + self.noise()
+                self.w.effort += 0.5 * self.count * self.count
+            self.singular, self.indefinite = pivot <= floor, pivot < -floor
+            self.triangle.append(column, sqrt(max(pivot, 0.0)))
+        self.enlist(j)
+        return 0
+
+    cdef void drop_last(self) noexcept:
+        self.count -= 1
+        self.triangle.size = self.count if self.factored else 0
+        self.singular = self.indefinite = False
+
+    cdef int remove(self, index_t k, const double* ratio) except -1:
+        cdef index_t last = self.free[self.count - 1]
+        cdef bint reopen = self.singular and k < self.count - 1
+        if reopen:  # its curvature is about to change, and is computed afresh
+            self.drop_last()
+        if self.factored and ratio != NULL:
+            self.triangle.eliminate(k, ratio, self.first_work)
+            self.stale |= self.indefinite or not self.triangle.condition() < LARGEST_CONDITION
+        elif self.factored:
+            self.triangle.remove(k)
+        self.count -= 1
+        self.age += 1
+        memmove(self.free + k, self.free + k + 1, (self.count - k) * sizeof(index_t))
+        self.singular = self.indefinite = False
+        if not self.factored and self.count <= self.dimension - self.dimension // 8:
+            self.stale = True
+        if reopen and self.stale:
+            self.enlist(last)
+        elif reopen:
+            self.append(last)
+        return 0
