@@ -12,7 +12,7 @@ _SIGNS = (
     (r"^OBJ=.{0,200}M=.{0,40}N=", "a NEW BASIS file: load it with --old-basis"),
     (r"^NAME.*DUMP/LOAD", "a DUMP file: load it with --load"),
     (r"^NAME.*PUNCH/INSERT|^ X[LU] ", "a PUNCH or .bas file: load it with --insert"),
-    (r"^ROWS[ \t]*\n[ \t]*[NELG][ \t]", "an MPS model"),
+    (r"^ROWS[ \t]*$", "an MPS model"),
     (r"^(TIME|PERIODS|STOCH)\b(?![ \t]+limit)", "an SMPS time or stoch file: name the core file"),
     (
         r"^NAME.*\n(.*\n)?[ \t]*\d+( +\d+){7}[ \t]*\n[ \t]*\d+( +\d+){2}[ \t]*$",
@@ -35,3 +35,9 @@ def guess_kind(head: bytes) -> str | None:
     text = head[:HEAD_SIZE].decode(errors="replace").lstrip()
     flags = re.IGNORECASE | re.MULTILINE
     return next((kind for sign, kind in _SIGNS if re.search(sign, text, flags)), None)
+
+
+def seems_to_be(head: bytes) -> str:
+    """The end of a message that says what a file is not."""
+    kind = guess_kind(head)
+    return f"; it seems to be {kind}" if kind else ""
