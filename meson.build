@@ -39,6 +39,7 @@ kernel_folders = [
   'formats/mps',
   'solver/linalg',
   'solver/qp',
+  'solver/simplex',
 ]
 build_only = []
 foreach folder : kernel_folders

@@ -46,7 +46,7 @@ class Exit(Enum):
 
     def message(self, count: int = 0) -> str:
         """The words after `EXIT --`. Three of the messages include a count."""
-        return self.value[1].format(count=count)
+        return str(self.value[1]).format(count=count)
 
 
 class ExitError(Exception):

@@ -1,6 +1,7 @@
 """What all the methods of one solve share: its options, counts, limits and listener."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 
@@ -22,6 +23,7 @@ class RunControl:
         self.options = options
         self.counts = Counts()
         self.listener = listener
+        self.factor_storage = sys.maxsize  # entries of L and U that the workspace caps allow
         self._interrupted = interrupted
         self._started = time.perf_counter()
 

@@ -177,3 +177,41 @@ cdef class BasisFactors:
     cdef index_t entry_count(self) noexcept nogil:
         cdef Factors* f = &self.factors
         return f.size + f.l_columns.used + f.u_columns.used + f.etas.used
+
+    def __len__(self):
+        return self.entry_count()
+
+    @property
+    def enlargements(self):
+        return self.factors.u_rows.growths + self.factors.u_columns.growths
+
+    def statistics(self):
+        cdef Pivots* pivots = &self.elimination.pivots
+        cdef index_t k, size = self.factors.size
+        cdef index_t bump = size - pivots.column_singletons - pivots.row_singletons
+        diagonal = [fabs(pivots.value[k]) for k in range(size)] or [1.0]
+        return dict(
+            elements=self.elimination.elements,
+            largest_element=self.elimination.largest_element,
+            merit=pivots.merit_sum / max(size, 1),
+            l_length=pivots.lower.used,
+            u_length=pivots.upper.used + size,
+            compressions=self.enlargements,
+            factor_tolerance=self.elimination.rules.factor_tolerance,
+            largest_l=largest_entry(&pivots.lower),
+            largest_u=max(largest_entry(&pivots.upper), max(diagonal)),
+            largest_diagonal=max(diagonal),
+            smallest_diagonal=min(diagonal),
+            u_triangle=pivots.column_singletons,
+            l_triangle=pivots.row_singletons,
+            bump=bump,
+            dense=pivots.dense_size,
+        )
+
+
+cdef double largest_entry(const Lines* lines) noexcept nogil:
+    cdef index_t place
+    cdef double largest = 0.0
+    for place in range(lines.used):
+        largest = max(largest, fabs(lines.value[place]))
+    return largest

@@ -20,3 +20,4 @@ cdef class SparseVector:
     cdef void clear(self) noexcept nogil
     cdef void reindex(self) noexcept nogil
     cdef double squared_norm(self) noexcept nogil
+    cdef void copy(self, SparseVector source) noexcept nogil

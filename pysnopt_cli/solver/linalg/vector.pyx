@@ -38,3 +38,12 @@ cdef class SparseVector:
             entry = self.value[self.index[k]]
             total += entry * entry
         return total
+
+    cdef void copy(self, SparseVector source) noexcept nogil:
+        cdef index_t k, i
+        self.clear()
+        for k in range(source.count):
+            i = source.index[k]
+            self.index[k] = i
+            self.value[i] = source.value[i]
+        self.count = source.count

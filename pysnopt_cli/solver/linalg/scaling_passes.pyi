@@ -1,0 +1,15 @@
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.sparse import SparseMatrix
+
+def scale_rows(
+    magnitudes: SparseMatrix, column_factor: Reals, row_factor: Reals, first: int
+) -> None:
+    """Set the row factors from `first` on."""
+
+def scale_columns(
+    magnitudes: SparseMatrix, column_factor: Reals, row_factor: Reals, first: int, by_largest: bool
+) -> tuple[float, float, float]:
+    """Set the column factors from `first` on.
+
+    Returns the smallest and largest scaled entries, and the worst ratio within a column.
+    """

@@ -1,0 +1,63 @@
+"""The passes of geometric-mean scaling (Fourer, Mathematical Programming 23, 1982).
+
+A scaled entry is |a_ij| * column_factor[j] * row_factor[i]. The caller leaves out zeros, and the
+entries that are to be ignored.
+"""
+
+from libc.math cimport INFINITY, sqrt
+
+from pysnopt_cli.model.numeric cimport index_t
+from pysnopt_cli.solver.linalg.arena cimport Arena
+
+# An entry below this share of its line's largest is likely noise, and must not set the scale.
+cdef double DAMPING = 1e-6
+
+
+cdef inline double geometric_factor(double smallest, double largest) noexcept nogil:
+    return 1.0 / sqrt(max(smallest, DAMPING * largest) * largest) if largest > 0.0 else 1.0
+
+
+def scale_rows(
+    magnitudes, const double[::1] column_factor, double[::1] row_factor, index_t first
+):
+    cdef const index_t[::1] start = magnitudes.start, index = magnitudes.index
+    cdef const double[::1] value = magnitudes.value
+    cdef Py_ssize_t row, column, place
+    cdef Arena arena = Arena()
+    cdef double* smallest = arena.reals(row_factor.shape[0])
+    cdef double* largest = arena.reals(row_factor.shape[0])
+    cdef double size
+    for row in range(row_factor.shape[0]):
+        smallest[row] = INFINITY
+    for column in range(column_factor.shape[0]):
+        for place in range(start[column], start[column + 1]):
+            row = index[place]
+            size = value[place] * column_factor[column]
+            smallest[row] = min(smallest[row], size)
+            largest[row] = max(largest[row], size)
+    for row in range(first, row_factor.shape[0]):
+        row_factor[row] = geometric_factor(smallest[row], largest[row])
+
+
+def scale_columns(
+    magnitudes, double[::1] column_factor, const double[::1] row_factor, index_t first,
+    bint by_largest,
+):
+    cdef const index_t[::1] start = magnitudes.start, index = magnitudes.index
+    cdef const double[::1] value = magnitudes.value
+    cdef Py_ssize_t column, place
+    cdef double size, smallest, largest, least = INFINITY, most = 0.0, ratio = 1.0
+    for column in range(column_factor.shape[0]):
+        smallest, largest = INFINITY, 0.0
+        for place in range(start[column], start[column + 1]):
+            size = value[place] * row_factor[index[place]]
+            smallest = min(smallest, size)
+            largest = max(largest, size)
+        if largest == 0.0:
+            continue
+        if column >= first:
+            column_factor[column] = geometric_factor(largest if by_largest else smallest, largest)
+        least = min(least, smallest * column_factor[column])
+        most = max(most, largest * column_factor[column])
+        ratio = max(ratio, largest / smallest)
+    return min(least, most), most, ratio

@@ -1,0 +1,87 @@
+"""Solve a linear program, and settle whether it is infeasible."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import (
+    feasibility_tolerance,
+    is_feasible,
+    is_optimal,
+    proves_infeasible,
+    proves_unbounded,
+)
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.simplex.elastic import minimize_violation
+from pysnopt_cli.solver.simplex.verdict import run_simplex
+
+ELASTIC_NEVER, ELASTIC_FROM_START = 0, 2  # Elastic mode
+OBJECTIVE_ALONE, VIOLATION_ALONE = 0, 2  # Elastic objective
+
+
+def solve_linear(problem: Problem, control: RunControl, start: Basis | None = None) -> Outcome:
+    """Only the problem's linear parts are read. No lower bound may be above its upper."""
+    problem = replace(problem, quadratic=None, functions=None)
+    options = control.options
+    if options.elastic_mode == ELASTIC_FROM_START:
+        start = minimize_violation(problem, control, start).basis
+    outcome = run_simplex(problem, control, start)
+    if outcome.exit != Exit.INFEASIBLE:
+        return outcome
+    if options.elastic_mode == ELASTIC_NEVER and proves_infeasible(problem, outcome.duals):
+        return outcome
+    return _settle_infeasibility(problem, control, outcome)
+
+
+def _settle_infeasibility(problem: Problem, control: RunControl, claim: Outcome) -> Outcome:
+    options = control.options
+    control.note("Elastic mode: minimizing the sum of the violations")
+    least = minimize_violation(problem, control, claim.basis)
+    if least.exit != Exit.OPTIMAL:
+        unproven = least.exit in (Exit.INFEASIBLE, Exit.UNBOUNDED)  # which that model cannot be
+        return replace(least, exit=Exit.ROW_CHECK_FAILED) if unproven else least
+    point = Measurement(problem, least.basis.value, least.duals)
+    proven = proves_infeasible(problem, least.duals) or proves_infeasible(problem, claim.duals)
+    if proven and point.violation.max() > feasibility_tolerance(options):
+        return replace(_move_as_asked(problem, control, least), exit=Exit.INFEASIBLE)
+    if is_feasible(point, options):
+        return _solve_around(point, control, least.basis)
+    control.note("No feasible point was found, and no proof that there is none")
+    return replace(least, exit=Exit.ROW_CHECK_FAILED)
+
+
+def _move_as_asked(problem: Problem, control: RunControl, least: Outcome) -> Outcome:
+    """Weigh the objective against the violation, if `Elastic objective` says so."""
+    options = control.options
+    if options.elastic_objective == VIOLATION_ALONE:
+        return least
+    weight = 1.0 if options.elastic_weight is None else options.elastic_weight
+    if options.elastic_objective == OBJECTIVE_ALONE:
+        weight = 0.0
+    control.note(f"Elastic mode: optimizing the objective with a weight of {weight:.1E}")
+    weighed = minimize_violation(problem, control, least.basis, weight)
+    return weighed if weighed.exit == Exit.OPTIMAL else least
+
+
+def _solve_around(point: Measurement, control: RunControl, start: Basis) -> Outcome:
+    """Optimise a model that is feasible only within the tolerance, on bounds widened to fit."""
+    problem, options = point.problem, control.options
+    control.note("The violations are within the tolerance, and the bounds give way to them")
+    widened = replace(
+        problem,
+        lower=np.minimum(problem.lower, point.value),
+        upper=np.maximum(problem.upper, point.value),
+    )
+    outcome = run_simplex(widened, control, start)
+    end = Measurement(problem, outcome.basis.value, outcome.duals)
+    refused = (
+        outcome.exit == Exit.INFEASIBLE
+        or (outcome.exit == Exit.OPTIMAL and not is_optimal(end, options))
+        or (outcome.ray is not None and not proves_unbounded(end, outcome.ray, options))
+    )
+    return replace(outcome, exit=Exit.ACCURACY_NOT_ACHIEVED, ray=None) if refused else outcome

@@ -1,0 +1,90 @@
+"""The point of least violation of an LP that seems to be infeasible.
+
+Each finite bound of a row gets an elastic column that lets the row pass it at a price:
+
+    minimise  sum(v + w)  subject to  lower <= (x, Ax + v - w) <= upper,  v, w >= 0.
+
+The duals at the optimum are a Farkas proof if that sum is positive.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.linalg.products import row_sums
+from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.simplex.verdict import run_simplex
+
+
+def minimize_violation(
+    problem: Problem, control: RunControl, start: Basis | None, weight: float | None = None
+) -> Outcome:
+    """Minimise the rows' violation, or with a weight the objective plus that much of it.
+
+    The exit is that of the elastic model, and the basis is one of `problem`.
+    """
+    elastic = _ElasticModel(problem, weight)
+    outcome = run_simplex(
+        elastic.problem, control, elastic.widen(start) if start else None, elastic.narrow
+    )
+    return Outcome(outcome.exit, elastic.narrow(outcome.basis), outcome.duals, count=outcome.count)
+
+
+class _ElasticModel:
+    def __init__(self, original: Problem, weight: float | None) -> None:
+        self._original = original
+        matrix, columns = original.matrix, original.column_count
+        raised = np.flatnonzero(np.isfinite(original.lower[columns:]))
+        lowered = np.flatnonzero(np.isfinite(original.upper[columns:]))
+        self._row = np.concatenate((raised, lowered)).astype(np.int32)
+        self._sign = np.concatenate((np.ones(len(raised)), -np.ones(len(lowered))))
+        count = len(self._row)
+        self._added = slice(columns, columns + count)
+        maximize = original.maximize and weight is not None
+        price = 1.0 if weight is None else -weight if maximize else weight
+        self.problem = replace(
+            original,
+            matrix=SparseMatrix(
+                matrix.row_count,
+                np.append(matrix.start, matrix.start[-1] + 1 + np.arange(count, dtype=np.int32)),
+                np.append(matrix.index, self._row),
+                np.append(matrix.value, self._sign),
+            ),
+            lower=np.insert(original.lower, columns, np.zeros(count)),
+            upper=np.insert(original.upper, columns, np.full(count, np.inf)),
+            cost=np.append(original.cost * (weight is not None), np.full(count, price)),
+            constant=0.0,
+            maximize=maximize,
+            start=None,
+        )
+
+    def widen(self, basis: Basis) -> Basis:
+        """A basic slack that is out of bounds gives its place to its elastic column."""
+        original = self._original
+        slack = original.column_count + self._row
+        value = basis.value[slack]
+        outside = np.where(
+            self._sign > 0, value < original.lower[slack], value > original.upper[slack]
+        )
+        outside &= basis.state[slack] == State.BASIC
+        state = basis.state.copy()
+        state[slack[outside]] = State.AT_LOWER
+        added = np.where(outside, State.BASIC, State.AT_LOWER)
+        return Basis(
+            np.insert(state, original.column_count, added),
+            np.insert(basis.value, original.column_count, np.zeros(len(slack))),
+        )
+
+    def narrow(self, basis: Basis) -> Basis:
+        """A basic elastic column gives its place to its row's slack, to which it is parallel."""
+        original = self._original
+        state, value = np.delete(basis.state, self._added), np.delete(basis.value, self._added)
+        basic = basis.state[self._added] == State.BASIC
+        slack = original.column_count + self._row[basic]
+        state[slack] = State.BASIC
+        value[slack] = row_sums(original.matrix, value)[0][self._row[basic]]
+        return Basis(state, value)

@@ -1,0 +1,75 @@
+"""Run the simplex method until the judge accepts its verdict."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import is_feasible, is_optimal, proves_unbounded
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.simplex.driver import Simplex
+from pysnopt_cli.solver.simplex.status import Status
+from pysnopt_cli.solver.storage import explain_shortage
+
+ATTEMPTS = 6  # each goes on from the last basis, with tighter tolerances
+UNSCALED_ATTEMPT = 3  # from this one on, the model is taken as it was given
+
+
+def run_simplex(
+    problem: Problem,
+    control: RunControl,
+    start: Basis | None,
+    to_original: Callable[[Basis], Basis] | None = None,
+) -> Outcome:
+    """OPTIMAL and UNBOUNDED have passed the judge. INFEASIBLE is only a claim.
+
+    With that claim, the outcome's duals are the multipliers offered as its proof.
+    """
+    simplex = Simplex(problem, control, start, to_original=to_original)
+    try:
+        for attempt in range(ATTEMPTS):
+            if attempt == UNSCALED_ATTEMPT:
+                basis = simplex.basis()
+                simplex = Simplex(problem, control, basis, scaled=False, to_original=to_original)
+            elif attempt > 0:
+                simplex.tighten()
+            if outcome := _attempt(problem, simplex):
+                return outcome
+        point = Measurement(problem, simplex.basis().value, simplex.duals())
+        feasible = is_feasible(point, control.options)
+        raise ExitError(
+            Exit.ACCURACY_NOT_ACHIEVED if feasible else Exit.ROW_CHECK_FAILED,
+            "Rounding errors keep the point from passing the final check",
+        )
+    except ExitError as error:
+        stop = error
+    except MemoryError:
+        stop = explain_shortage(problem, control)
+    if stop.cause:
+        control.note(stop.cause)
+    if stop.exit == Exit.FACTOR_STORAGE:  # there are no factors to bring the point up to date
+        return Outcome(stop.exit, simplex.abandon(), np.zeros(problem.row_count))
+    simplex.settle()
+    return Outcome(stop.exit, simplex.basis(), simplex.duals(), count=stop.count)
+
+
+def _attempt(problem: Problem, simplex: Simplex) -> Outcome | None:
+    control = simplex.control
+    status = simplex.optimize()
+    if status == Status.INFEASIBLE:
+        simplex.settle()
+        return Outcome(Exit.INFEASIBLE, simplex.basis(), simplex.farkas_multipliers)
+    if status == Status.UNBOUNDED:
+        step = simplex.ray()
+        simplex.settle()
+    basis, duals = simplex.basis(), simplex.duals()
+    point = Measurement(problem, basis.value, duals)
+    if status == Status.OPTIMAL:
+        return Outcome(Exit.OPTIMAL, basis, duals) if is_optimal(point, control.options) else None
+    if not proves_unbounded(point, step, control.options):
+        return None
+    return Outcome(Exit.UNBOUNDED, basis, duals, ray=step[: problem.column_count])

@@ -1,0 +1,113 @@
+"""The solver's one entrance: pick the method, run it, and measure where it ended."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.events import Listener, Note
+from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.result import Result
+from pysnopt_cli.solver import causes
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import FINEST_TOLERANCE
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.linear import solve_linear
+from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.simplex.crash import slack_basis
+from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    basis: Basis | None = None,
+    listener: Listener | None = None,
+    interrupted: Callable[[], bool] | None = None,
+) -> Result:
+    """Every EXIT comes back as a result. `interrupted` is asked several times a second."""
+    control = RunControl(options or Options(), listener, interrupted)
+    problem = _as_the_options_say(problem, control.options)
+    try:
+        _check_start(problem, basis)
+        reserve_storage(problem, control)
+        with np.errstate(all="ignore"):  # the judge refuses whatever has overflowed
+            return _conclude(problem, control, _run_method(problem, control, basis))
+    except ExitError as error:
+        stop = error
+    except MemoryError:
+        stop = explain_shortage(problem, control)
+    if stop.cause:
+        control.notify(Note(stop.cause))
+    if stop.exit.has_solution:
+        return _conclude(problem, control, _unmoved(problem, basis, stop.exit, stop.count))
+    message = stop.exit.message(stop.count)
+    return Result(exit=stop.exit, message=message, solution=None, counts=control.counts)
+
+
+def _run_method(problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
+    options = control.options
+    if causes.name_crossed_bounds(problem, control):
+        return _unmoved(problem, basis, Exit.INFEASIBLE)
+    if options.feasible_point and problem.functions is None:
+        problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
+    finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
+    if finest < FINEST_TOLERANCE:
+        control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
+    if problem.functions is not None or problem.quadratic is not None:
+        raise NotImplementedError("only linear programs can be solved")
+    return solve_linear(problem, control, basis)
+
+
+def _as_the_options_say(problem: Problem, options: Options) -> Problem:
+    infinite = options.infinite_bound
+    return replace(
+        problem,
+        maximize=problem.maximize if options.maximize is None else options.maximize,
+        lower=np.where(problem.lower <= -infinite, -np.inf, problem.lower),
+        upper=np.where(problem.upper >= infinite, np.inf, problem.upper),
+    )
+
+
+def _check_start(problem: Problem, basis: Basis | None) -> None:
+    if basis is None:
+        return
+    if not len(basis.state) == len(basis.value) == len(problem.lower):
+        cause = f"The basis has {len(basis.state)} variables, and the model {len(problem.lower)}"
+        raise ExitError(Exit.BASIS_DIMENSIONS, cause)
+    basics = int(np.count_nonzero(basis.state == State.BASIC))
+    if basics != problem.row_count:
+        cause = f"The basis has {basics} basic variables for {problem.row_count} rows"
+        raise ExitError(Exit.WRONG_BASIC_COUNT, cause, basics)
+
+
+def _unmoved(problem: Problem, basis: Basis | None, exit: Exit, count: int = 0) -> Outcome:
+    """The starting point, for a run that ends before a method has a point of its own."""
+    lower, upper = problem.lower, problem.upper
+    state = basis.state if basis else slack_basis(lower, upper, problem.column_count)
+    value = np.where(state == State.AT_UPPER, upper, lower)
+    if basis:
+        value = np.where(np.isnan(basis.value), value, basis.value)
+    value = np.where(np.isfinite(value), value, np.minimum(np.maximum(lower, 0.0), upper))
+    value[~np.isfinite(value)] = 0.0
+    return Outcome(exit, Basis(state, value), np.zeros(problem.row_count), count=count)
+
+
+def _conclude(problem: Problem, control: RunControl, outcome: Outcome) -> Result:
+    point = Measurement(problem, outcome.basis.value, outcome.duals, outcome.function_values)
+    if outcome.exit == Exit.INFEASIBLE:
+        causes.name_worst_violations(point, control)
+    if outcome.ray is not None:
+        causes.name_unbounded_variable(problem, outcome.ray, outcome.basis.state, control)
+    return Result(
+        exit=outcome.exit,
+        message=outcome.exit.message(outcome.count),
+        solution=point.solution(outcome.basis.state, control.options.minor_feasibility_tolerance),
+        counts=control.counts,
+        ray=outcome.ray,
+        seconds=control.seconds,
+    )
