@@ -39,7 +39,9 @@ class Factorized(Event):
     """The statistics of a factorization B = LU, sent at print levels of 10 and more."""
 
     number: int
-    demand: int  # 0 first; 1 update limit; 2 factors grew; 10 residual too large; 11 ill-conditioned
+    demand: (
+        int  # 0 first; 1 update limit; 2 factors grew; 10 residual too large; 11 ill-conditioned
+    )
     iteration: int
     nonlinear: int
     linear: int

@@ -64,7 +64,10 @@ class SimplexOptions:
         "Pivot [tolerance]", 3.25e-11, "The smallest pivot that a ratio test accepts."
     )
     check_frequency = Frequency(
-        "Check [frequency]", 60, "Iterations between checks that Ax - s = 0 still holds."
+        "Check [frequency]",
+        None,
+        "Iterations between checks that Ax - s = 0 still holds. Each factorization checks too.",
+        snopt="60",
     )
     expand_frequency = Frequency(
         "Expand [frequency]", 10000, "The length of a cycle of the anti-cycling procedure."

@@ -17,7 +17,7 @@ from pysnopt_cli.solver.simplex.primal import PrimalSimplex
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
 from pysnopt_cli.solver.simplex.status import Status
 from pysnopt_cli.solver.simplex.supervisor import Supervisor
-from pysnopt_cli.solver.simplex.workspace import Settings, Workspace
+from pysnopt_cli.solver.simplex.workspace import Workspace
 
 WORKING_SHARE = 0.1  # of the user's tolerances: room for what unscaling may add
 FINEST_WORKING_TOLERANCE = 1e-12
@@ -49,18 +49,18 @@ class Simplex:
         self._lp = lp = Workspace(model.matrix, model.lower, model.upper, model.cost)
         self._supervisor = Supervisor(lp, model, control, to_original)
         lp.set_pivot_rules(pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage))
-        lp.settings = Settings(
-            primal_tolerance=WORKING_SHARE * feasibility_tolerance(options),
-            dual_tolerance=WORKING_SHARE * optimality_tolerance(options),
-            pivot_tolerance=options.pivot_tolerance,
-            update_error=UPDATE_ERROR * (options.lu_update_tolerance or UPDATE_TOLERANCE),
-            row_error=ROW_ERROR,
-            most_updates=options.factorization_frequency or NEVER,
-            check_frequency=options.check_frequency or NEVER,
-            expand_frequency=options.expand_frequency,
-            segments=options.partial_price or 1,
-            pause_after_factorizing=self._supervisor.logs_factorizations,
-        )
+        lp.settings = {
+            "primal_tolerance": WORKING_SHARE * feasibility_tolerance(options),
+            "dual_tolerance": WORKING_SHARE * optimality_tolerance(options),
+            "pivot_tolerance": options.pivot_tolerance,
+            "update_error": UPDATE_ERROR * (options.lu_update_tolerance or UPDATE_TOLERANCE),
+            "row_error": ROW_ERROR,
+            "most_updates": options.factorization_frequency or NEVER,
+            "check_frequency": options.check_frequency or NEVER,
+            "expand_frequency": options.expand_frequency,
+            "segments": options.partial_price or 1,
+            "pause_after_factorizing": self._supervisor.logs_factorizations,
+        }
         start = start or model.cold_start(control)
         lp.load(start.state, start.value / model.scales)
         self.farkas_multipliers = np.zeros(problem.row_count)  # after INFEASIBLE

@@ -153,7 +153,8 @@ cdef class DualSimplex:
             self.lp.compute_primal()
 
     cdef inline void shift_cost(self, index_t variable, double reduced_cost) noexcept nogil:
-        self.lp.cost[variable] += reduced_cost - self.lp.d[variable]
+        cdef double* cost = self.lp.cost
+        cost[variable] += reduced_cost - self.lp.d[variable]
         self.lp.d[variable] = reduced_cost
         self.lp.costs_shifted = True
 
@@ -253,6 +254,7 @@ cdef class DualSimplex:
 
     cdef void flip_bounds(self) noexcept nogil:
         """Send the variables whose breakpoints were passed to their other bounds."""
+        cdef Basic* rows = self.lp.row
         cdef index_t k, i, j
         cdef double before, tolerance = self.lp.settings.primal_tolerance
         if self.breakpoints.passed == 0:
@@ -266,8 +268,8 @@ cdef class DualSimplex:
         self.lp.factors.solve(self.flips, False)
         for k in range(self.flips.count):
             i = self.flips.index[k]
-            self.lp.row[i].value -= self.flips.value[i]
-            set_merit(&self.rows.merits, i, merit(&self.lp.row[i], tolerance))
+            rows[i].value -= self.flips.value[i]
+            set_merit(&self.rows.merits, i, merit(&rows[i], tolerance))
 
     cdef int update_primals_and_basis(self) except -1 nogil:
         """x_B -= step a, and w_i += k (k w_p - 2 tau_i), with k = a_i / a_p, tau = inv(B) rho."""

@@ -274,10 +274,11 @@ cdef class PrimalSimplex:
 
     cdef void move_basics(self) noexcept nogil:
         cdef index_t k, i
+        cdef Basic* rows = self.lp.row
         cdef double step = self.direction * self.length
         for k in range(self.lp.column.count):
             i = self.lp.column.index[k]
-            self.lp.row[i].value -= step * self.lp.column.value[i]
+            rows[i].value -= step * self.lp.column.value[i]
 
     cdef void flip(self) noexcept nogil:
         self.move_basics()
@@ -308,7 +309,7 @@ cdef class PrimalSimplex:
         self.lp.d[leaving] = -dual_step
         if self.in_phase_one:
             self.violations -= self.lp.cost[leaving] != 0.0
-            self.lp.d[leaving] -= self.lp.cost[leaving]
+            self.lp.d[leaving] = -dual_step - self.lp.cost[leaving]
             self.lp.cost[leaving] = 0.0
         self.weight[leaving] = max(weight, 1.0)
         self.columns.merits.merit[self.entering] = 0.0
@@ -346,7 +347,7 @@ cdef class PrimalSimplex:
                 self.violations += (slope != 0.0) - (self.lp.cost[j] != 0.0)
                 self.cost_change.index[self.cost_change.count] = i
                 self.cost_change.value[i] = slope - self.lp.cost[j]
-                self.cost_change.count += 1
+                self.cost_change.count = self.cost_change.count + 1
                 self.lp.cost[j] = slope
         if self.cost_change.count > 0:
             self.lp.factors.solve_transposed(self.cost_change, False)

@@ -5,7 +5,7 @@ from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.linalg.lu import BasisFactors
 from pysnopt_cli.solver.linalg.pivot_rules import PivotRules
 
-class Settings(TypedDict):
+class _Settings(TypedDict):
     primal_tolerance: float
     dual_tolerance: float
     pivot_tolerance: float
@@ -17,7 +17,7 @@ class Settings(TypedDict):
     segments: int
     pause_after_factorizing: bool
 
-class Step(TypedDict):
+class _Step(TypedDict):
     entering: int
     leaving: int
     multiplier: float
@@ -25,8 +25,8 @@ class Step(TypedDict):
     pivot: float
 
 class Workspace:
-    settings: Settings
-    step: Step
+    settings: _Settings
+    step: _Step
     iterations: int
     degenerate_steps: int
     factorizations: int
