@@ -25,7 +25,9 @@ cdef class BasisFactors:  # BasisFactors(m)
 
     # Factorize. A dependent column is replaced in `basic` by a slack, whose variable is
     # `first_slack` plus its row. Returns the number replaced.
-    cdef index_t factorize(self, Columns matrix, index_t* basic, index_t first_slack) except -1 nogil
+    cdef index_t factorize(
+        self, Columns matrix, index_t* basic, index_t first_slack
+    ) except -1 nogil
     # FTRAN: B x = v, from rows to positions. Save for the column that is to enter.
     cdef void solve(self, SparseVector vector, bint save) noexcept nogil
     # BTRAN: B'y = v, from positions to rows. Save for the unit vector of the position to leave.

@@ -14,7 +14,7 @@ from pysnopt_cli.solver.linalg.lines cimport (
     Lines, append, close_line, create_lines, make_room, open_line, push, reserve, transpose,
 )
 from pysnopt_cli.solver.linalg.pivots cimport Pivots, record_pivot
-from pysnopt_cli.solver.linalg.triangular cimport solve_forward, solve_transposed
+from pysnopt_cli.solver.linalg.triangular cimport btran, ftran
 
 # Rounding errors build up with the updates, however cheap they stay. A larger basis takes more,
 # since each touches less of it.
@@ -121,10 +121,10 @@ cdef class BasisFactors:
         return 0
 
     cdef void solve(self, SparseVector vector, bint save) noexcept nogil:
-        solve_forward(&self.factors, vector, save)
+        ftran(&self.factors, vector, save)
 
     cdef void solve_transposed(self, SparseVector vector, bint save) noexcept nogil:
-        solve_transposed(&self.factors, vector, save)
+        btran(&self.factors, vector, save)
 
     cdef double update(self, index_t position, double pivot) except -1.0 nogil:
         cdef Factors* f = &self.factors

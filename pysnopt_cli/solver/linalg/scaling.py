@@ -44,7 +44,9 @@ def choose_scales(
 
 def nearest_power_of_two(values: Reals) -> Reals:
     _, exponent = np.frexp(values * np.sqrt(0.5))
-    return np.ldexp(1.0, np.minimum(np.maximum(exponent, -LARGEST_EXPONENT), LARGEST_EXPONENT))
+    exponent = np.minimum(np.maximum(exponent, -LARGEST_EXPONENT), LARGEST_EXPONENT)
+    powers: Reals = np.ldexp(1.0, exponent)
+    return powers
 
 
 def scale_matrix(matrix: SparseMatrix, scales: Reals) -> SparseMatrix:

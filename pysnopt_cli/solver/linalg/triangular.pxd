@@ -4,5 +4,5 @@ from pysnopt_cli.solver.linalg.factors cimport Factors
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 
 
-cdef void solve_forward(Factors* factors, SparseVector vector, bint save) noexcept nogil
-cdef void solve_transposed(Factors* factors, SparseVector vector, bint save) noexcept nogil
+cdef void ftran(Factors* factors, SparseVector vector, bint save) noexcept nogil
+cdef void btran(Factors* factors, SparseVector vector, bint save) noexcept nogil

@@ -160,7 +160,7 @@ cdef inline index_t sweep_back(
     return count
 
 
-cdef void solve_forward(Factors* factors, SparseVector vector, bint save) noexcept nogil:
+cdef void ftran(Factors* factors, SparseVector vector, bint save) noexcept nogil:
     cdef bint sparse = scatter(factors, vector, factors.row_slot)
     solve_l(factors, sparse)
     apply_etas(factors, sparse)
@@ -217,7 +217,7 @@ cdef void apply_etas_transposed(Factors* f, bint sparse) noexcept nogil:
     f.update_work += f.updates
 
 
-cdef void solve_transposed(Factors* factors, SparseVector vector, bint save) noexcept nogil:
+cdef void btran(Factors* factors, SparseVector vector, bint save) noexcept nogil:
     cdef bint sparse = scatter(factors, vector, factors.position_slot)
     cdef index_t w, first_update = factors.size
     if save:

@@ -160,7 +160,8 @@ cdef class Workspace:
         self.x[variable] = value
         self.state[variable] = AT_UPPER if value == upper and lower < upper else AT_LOWER
         self.move[variable] = (
-            STILL if lower == upper else UP if value == lower else DOWN if value == upper else EITHER
+            STILL if lower == upper else UP if value == lower
+            else DOWN if value == upper else EITHER
         )
 
     cdef void load_basic_bounds(self) noexcept nogil:
