@@ -37,6 +37,8 @@ py.extension_module('_cython_shared', cython_shared, install: true, subdir: 'pys
 kernel_folders = [
   'solver/evaluation',
   'formats/mps',
+  'formats/nl',
+  'model/tape',
   'solver/linalg',
   'solver/qp',
   'solver/simplex',

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pysnopt_cli.formats.doubts import Doubts, Warn
 from pysnopt_cli.formats.mps.build import build_problem
 from pysnopt_cli.formats.mps.sections import scan_sections
+from pysnopt_cli.formats.nl import is_nl
 from pysnopt_cli.formats.source import Path, Source
 from pysnopt_cli.model.complaints import ModelError
 from pysnopt_cli.model.options import Options
@@ -28,7 +29,12 @@ def read_model(
     options = options or Options()
     with Source(path, ModelError) as source:
         doubts = Doubts(source.name, ModelError, options.error_message_limit, strict)
-        sections = scan_sections(source, doubts, echo, options.list_limit)
-    problem, _ = build_problem(sections, options, doubts)
+        if is_nl(source):
+            from pysnopt_cli.formats.nl.reader import read_nl
+
+            problem = read_nl(source, options, doubts).problem
+        else:
+            sections = scan_sections(source, doubts, echo, options.list_limit)
+            problem, _ = build_problem(sections, options, doubts)
     doubts.deliver(warn)
     return problem

@@ -1,0 +1,33 @@
+"""The names of a .nl model's columns and rows, from the .col and .row files beside it."""
+
+import os
+import re
+
+from pysnopt_cli.formats.doubts import Doubts
+from pysnopt_cli.formats.text import read_lines
+from pysnopt_cli.model.complaints import InputError
+
+_ENDINGS = re.compile(r"(\.nl)?(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
+
+
+def stub_of(path: str) -> str:
+    """A model's path without its endings."""
+    return _ENDINGS.sub("", path, count=1)
+
+
+def read_names(path: str, count: int, spare: int, letter: str, doubts: Doubts) -> list[str]:
+    """The `count` names in a file that may have `spare` more. Without one, `x1`, `x2`, ..."""
+    if os.path.isfile(path):
+        try:
+            names = [name for line in read_lines(path) if (name := line.strip())]
+        except InputError as error:
+            fault = error.cause
+        else:
+            if not count <= len(names) <= count + spare:
+                fault = f"it has {len(names):,} names, and the model needs {count:,}"
+            elif len(set(names[:count])) < count:
+                fault = "it has a name twice"
+            else:
+                return names[:count]
+        doubts.add("names", None, f"{os.path.basename(path)} is not used: {fault}")
+    return [f"{letter}{k}" for k in range(1, count + 1)]

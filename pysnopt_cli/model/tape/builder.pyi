@@ -1,0 +1,3 @@
+from pysnopt_cli.model.arrays import Indices, States
+
+def mark_operands(first: Indices, operand: Indices, marked: States) -> None: ...
