@@ -28,7 +28,6 @@ cdef struct Settings:
     index_t factorization_frequency
     index_t check_frequency
     double subspace_tolerance
-    double acceptable_violation  # what phase 1 may leave, when it was asked for less
     double unbounded_step
 
 cdef struct Record:  # of the last iteration, for the log
@@ -53,6 +52,7 @@ cdef class ActiveSet:
 
     cdef int64_t minor_limit, new_superbasics_limit
     cdef bint convexify
+    cdef double acceptable_violation
     cdef readonly int64_t iterations, degenerate_steps
     cdef int64_t feasible_iterations, next_check, next_review
     cdef index_t first_count  # of the superbasics, when phase 2 began

@@ -9,7 +9,6 @@ class _Settings(TypedDict):
     factorization_frequency: int
     check_frequency: int
     subspace_tolerance: float
-    acceptable_violation: float
     unbounded_step: float
 
 class _Record(TypedDict):
@@ -26,6 +25,8 @@ class _Partition:
 class ActiveSet:
     iterations: int
     degenerate_steps: int
+    @property
+    def effort(self) -> float: ...
     record: _Record
     partition: _Partition
     def __init__(
@@ -34,11 +35,12 @@ class ActiveSet:
     def start(
         self,
         feasibility_tolerance: float,
+        acceptable_violation: float,
         optimality_tolerance: float,
         minor_limit: int,
         new_superbasics_limit: int,
         shift: float,
         convexify: bool,
     ) -> None: ...
-    def run(self, until: int) -> int: ...
+    def run(self, until: int, effort_limit: float) -> int: ...
     def measure(self) -> tuple[bool, float, float, int, float, int, int, float, int, float]: ...

@@ -49,11 +49,13 @@ cdef class ActiveSet:
         self.ratio = RatioTest(w, options.pivot_tolerance, options.expand_frequency)
 
     def start(
-        self, double feasibility_tolerance, double optimality_tolerance, int64_t minor_limit,
-        int64_t new_superbasics_limit, double shift, bint convexify,
+        self, double feasibility_tolerance, double acceptable_violation,
+        double optimality_tolerance, int64_t minor_limit, int64_t new_superbasics_limit,
+        double shift, bint convexify,
     ):
         cdef Workspace w = self.w
         self.minor_limit, self.new_superbasics_limit = minor_limit, new_superbasics_limit
+        self.acceptable_violation = acceptable_violation
         w.hessian.shift, self.convexify = shift, convexify
         self.iterations = self.feasible_iterations = self.degenerate_steps = 0
         self.give_ups = self.lapses = self.endings = self.idle_reviews = self.next_review = 0
@@ -72,15 +74,15 @@ cdef class ActiveSet:
         self.refresh()
         self.exact = True
 
-    def run(self, int64_t until):
+    def run(self, int64_t until, double effort_limit):
         """Iterate to an end, or pause: before iteration `until` + 1, or after a while."""
         cdef int status = GO_ON
-        self.w.effort = 0.0
+        cdef double pause = min(self.w.effort + EFFORT_PER_RUN, effort_limit)
         while status == GO_ON:
             status = self.iterate()
             if status == MOVE:
                 status = self.move() if self.iterations < until else PAUSED
-            if status == GO_ON and self.w.effort > EFFORT_PER_RUN:
+            if status == GO_ON and self.w.effort > pause:
                 status = PAUSED
         if status > INFEASIBLE:
             self.direction.reduce_gradient()
@@ -249,7 +251,7 @@ cdef class ActiveSet:
         cdef index_t j
         cdef double allowed, rounding = ROW_ERROR * 0.01 * largest_size(w.x, w.total)
         for j in range(w.total):
-            allowed = self.settings.acceptable_violation / scale_of(w, j)
+            allowed = self.acceptable_violation / scale_of(w, j)
             if w.side[j] and is_hard(w, j) and (
                 max(w.low[j] - w.x[j], w.x[j] - w.high[j]) > max(allowed, rounding)
             ):
@@ -450,6 +452,10 @@ cdef class ActiveSet:
     cdef double dual_noise(self) noexcept:
         cdef Workspace w = self.w
         return DUAL_NOISE * max(largest_size(w.pi.value, w.m), largest_size(w.gradient, w.n))
+
+    @property
+    def effort(self):
+        return self.w.effort
 
     def measure(self):
         """What the log and the SQP method show, as in solver.Measures."""

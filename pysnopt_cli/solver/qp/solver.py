@@ -1,5 +1,6 @@
 """The active-set method as an object that solves one QP after another."""
 
+import math
 from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
@@ -31,7 +32,7 @@ class Status(IntEnum):
     NEW_SUPERBASICS_LIMIT = 4
     SUPERBASICS_LIMIT = 5
     STALLED = 6  # rounding errors keep the tolerances out of reach
-    STOPPED = 7  # by the run's control: see `stop`
+    STOPPED = 7  # by the run's control, with the reason in `stop`, or by `effort_limit`
 
 
 _STATUSES = tuple(Status)
@@ -73,6 +74,8 @@ class QuadraticSolver:
         self.reduced_gradient, self.ray = work.reduced_gradient, work.ray
         self.feasibility_tolerance = options.minor_feasibility_tolerance
         self.optimality_tolerance = options.minor_optimality_tolerance
+        self.acceptable_violation = options.minor_feasibility_tolerance  # if phase 1 can do no better
+        self.effort_limit = math.inf  # a solve is stopped once `effort` is past this
         self.stop: Exit | None = None
         self.measures = Measures()
         self.subproblem = True  # the log shows the iterations only at a minor print level
@@ -82,14 +85,13 @@ class QuadraticSolver:
         self._kernel = ActiveSet(
             work,
             options,
-            pivot_rules(options, FACTOR_TOLERANCE, 2**62),
+            pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage),
             0 if options.qp_solver == "cg" else DENSE_DIMENSION if dimension is None else dimension,
             {
                 "superbasics_limit": NEVER if limit is None else min(limit, NEVER),
                 "factorization_frequency": options.factorization_frequency or 100,
                 "check_frequency": options.check_frequency,
                 "subspace_tolerance": options.subspace_tolerance,
-                "acceptable_violation": options.minor_feasibility_tolerance,
                 "unbounded_step": options.unbounded_step_size,
             },
         )
@@ -137,6 +139,7 @@ class QuadraticSolver:
         self.stop = None
         kernel.start(
             self.feasibility_tolerance,
+            self.acceptable_violation,
             self.optimality_tolerance,
             minor_limit,
             new_superbasics_limit,
@@ -145,7 +148,7 @@ class QuadraticSolver:
         )
         while True:
             before = counts.iterations
-            status = _STATUSES[kernel.run(self._next_pause() - first)]
+            status = _STATUSES[kernel.run(self._next_pause() - first, self.effort_limit)]
             counts.iterations = first + kernel.iterations
             counts.degenerate_steps = degenerate + kernel.degenerate_steps
             self.measures = Measures._make(kernel.measure())
@@ -155,7 +158,7 @@ class QuadraticSolver:
                 return status
             spent = counts.iterations == before and control.iterations_left <= 0
             self.stop = Exit.ITERATION_LIMIT if spent else control.stop_requested()
-            if self.stop:
+            if self.stop or kernel.effort > self.effort_limit:
                 return status
 
     def _frequencies(self) -> list[int]:
@@ -200,6 +203,11 @@ class QuadraticSolver:
     def iterations(self) -> int:
         """Of the last solve."""
         return self._kernel.iterations
+
+    @property
+    def effort(self) -> float:
+        """The multiply-adds of all solves so far, roughly."""
+        return self._kernel.effort
 
     @property
     def shift(self) -> float:
