@@ -58,8 +58,12 @@ def _run_method(problem: Problem, control: RunControl, basis: Basis | None) -> O
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
-    if problem.functions is not None or problem.quadratic is not None:
-        raise NotImplementedError("only linear programs can be solved")
+    if problem.functions is not None:
+        raise NotImplementedError("only linear and quadratic programs can be solved")
+    if problem.quadratic is not None:
+        from pysnopt_cli.solver.qp.solve import solve_quadratic
+
+        return solve_quadratic(problem, control, basis)
     return solve_linear(problem, control, basis)
 
 

@@ -64,4 +64,6 @@ def _nudge(solver: QuadraticSolver, group: Indices, generator: np.random.Generat
     step = size * generator.uniform(0.5, 1.0, len(group)) * generator.choice((-1, 1), len(group))
     inside = (lower < value + step) & (value + step < upper)
     solver.value[group] = value + np.where(inside, step, -step)
-    solver.state[group] = np.where(solver.state[group] == State.SUPERBASIC, State.SUPERBASIC, BETWEEN)
+    solver.state[group] = np.where(
+        solver.state[group] == State.SUPERBASIC, State.SUPERBASIC, BETWEEN
+    )

@@ -20,6 +20,8 @@ from pysnopt_cli.solver.qp.workspace import Workspace
 BETWEEN = 4  # a state beside those of `State`: nonbasic, and held at a value that is no bound
 FACTOR_TOLERANCE = 3.99  # errors in B reach Z'HZ squared, so stability comes before sparsity
 DENSE_DIMENSION = 2000  # R then takes 32 MB, and an update some milliseconds
+FACTORIZATION_FREQUENCY = 100
+CHECK_FREQUENCY = 60
 
 
 class Status(IntEnum):
@@ -74,7 +76,9 @@ class QuadraticSolver:
         self.reduced_gradient, self.ray = work.reduced_gradient, work.ray
         self.feasibility_tolerance = options.minor_feasibility_tolerance
         self.optimality_tolerance = options.minor_optimality_tolerance
-        self.acceptable_violation = options.minor_feasibility_tolerance  # if phase 1 can do no better
+        self.acceptable_violation = (
+            options.minor_feasibility_tolerance
+        )  # if phase 1 can do no better
         self.effort_limit = math.inf  # a solve is stopped once `effort` is past this
         self.stop: Exit | None = None
         self.measures = Measures()
@@ -89,8 +93,9 @@ class QuadraticSolver:
             0 if options.qp_solver == "cg" else DENSE_DIMENSION if dimension is None else dimension,
             {
                 "superbasics_limit": NEVER if limit is None else min(limit, NEVER),
-                "factorization_frequency": options.factorization_frequency or 100,
-                "check_frequency": options.check_frequency,
+                "factorization_frequency": options.factorization_frequency
+                or FACTORIZATION_FREQUENCY,
+                "check_frequency": options.check_frequency or CHECK_FREQUENCY,
                 "subspace_tolerance": options.subspace_tolerance,
                 "unbounded_step": options.unbounded_step_size,
             },
