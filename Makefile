@@ -23,6 +23,11 @@ lint: $(VENV)/installed $(VENV)/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# make bench MODELS=folder ARGS="--time-limit 10"; `python -m benchmarks --help` has more.
+MODELS ?= $(firstword $(wildcard ../shared/corpus/netlib) problems)
+bench: $(VENV)/installed $(VENV)/with-bench
+	$(BIN)/python -m benchmarks solve $(MODELS) $(ARGS)
+
 clean:
 	rm -rf build $(VENV)
 

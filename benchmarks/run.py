@@ -1,0 +1,70 @@
+"""One solver on one model: read, solve and judge."""
+
+import importlib
+import traceback
+import zlib
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.judges import Verdict
+from benchmarks.solvers import Answer, Task
+from benchmarks.variants import DISGUISES, EDITS
+from pysnopt_cli.formats.models import read_model
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.problem import Problem
+
+WARM_UP_SECONDS = 0.05
+
+
+class Run(NamedTuple):
+    answer: Answer  # without its arrays
+    verdict: Verdict
+
+    @classmethod
+    def failed(cls, word: str, task: Task, remark: str = "") -> "Run":
+        return cls(Answer(word, task.time_limit), Verdict(word, remark=remark))
+
+
+def run(solver: str, task: Task, reference: dict[str, str], warm_up: bool) -> Run:
+    """With `warm_up`, a short solve goes first, so that imports are not timed."""
+    try:
+        solve = importlib.import_module(f"benchmarks.solvers.{solver}").solve
+        original, whole = _read(task.path, task.options)
+        if warm_up:
+            solve(original, task._replace(time_limit=WARM_UP_SECONDS))
+        start = solve(original, task).basis if task.variant in EDITS else None
+        answer = solve(_changed(original, task), task, start)
+        kind = "nonlinear" if whole.functions or ".nl" in task.path.suffixes else "linear"
+        judge = importlib.import_module(f"benchmarks.judges.{kind}").judge
+        verdict = judge(_changed(whole, task), answer, reference)
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        remark = f"{error!r} at {Path(place.filename).name}:{place.lineno}"
+        return Run.failed("error", task, remark)
+    if verdict.solved and answer.seconds > task.time_limit:
+        verdict = verdict._replace(word="late", solved=False)
+    return Run(answer._replace(x=None, duals=None, basis=None), verdict)
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, options: Options) -> tuple[Problem, Problem]:
+    """The model as the solvers get it, and as the judge does: with even its smallest entries."""
+    kinds: set[str] = set()
+    problem = whole = read_model(path, options, warn=lambda warning: kinds.add(warning.kind))
+    if "small coefficient" in kinds:
+        whole = read_model(path, options.replace(aij_tolerance=0.0))
+    sense = problem.maximize if options.maximize is None else options.maximize
+    return replace(problem, maximize=sense), replace(whole, maximize=sense)
+
+
+def _changed(problem: Problem, task: Task) -> Problem:
+    if task.variant is None:
+        return problem
+    if problem.functions:
+        raise ValueError("variants are for LPs and QPs")
+    random = np.random.default_rng([task.seed, zlib.crc32(task.path.name.encode())])
+    return (DISGUISES | EDITS)[task.variant](problem, random)

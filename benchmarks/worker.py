@@ -1,0 +1,63 @@
+"""A process that does the runs, so that a crash or a hang costs only one of them."""
+
+import multiprocessing
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+
+from benchmarks.run import Run, run
+from benchmarks.solvers import Task
+from benchmarks.variants import EDITS
+
+GRACE_SECONDS = 15.0  # for starting, reading and judging
+
+
+class Worker:
+    """Serves run after run. If `fresh`, each has a new process and pays for its own imports."""
+
+    def __init__(self, fresh: bool = False) -> None:
+        self._fresh = fresh
+        self._process: BaseProcess | None = None
+        self._warm: set[str] = set()
+
+    def run(self, solver: str, task: Task, reference: dict[str, str]) -> Run:
+        if self._process is None:
+            self._start()
+        solves = 2 if task.variant in EDITS else 1
+        try:
+            self._pipe.send((solver, task, reference, not (self._fresh or solver in self._warm)))
+            self._warm.add(solver)
+            if not self._pipe.poll(solves * task.time_limit + GRACE_SECONDS):
+                self.close()
+                return Run.failed("hung", task)
+            done: Run = self._pipe.recv()
+        except (EOFError, ConnectionError):
+            return Run.failed("crashed", task, f"exit status {self.close()}")
+        if self._fresh:
+            self.close()
+        return done
+
+    def close(self) -> int | None:
+        """End the process, and return its exit status."""
+        process, self._process = self._process, None
+        if process is None:
+            return None
+        process.kill()
+        process.join()
+        self._pipe.close()
+        return process.exitcode
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        self._process.start()
+        far_end.close()
+        self._warm.clear()
+
+
+def _serve(pipe: Connection) -> None:
+    try:
+        while True:
+            pipe.send(run(*pipe.recv()))
+    except (EOFError, ConnectionError, KeyboardInterrupt):
+        return
