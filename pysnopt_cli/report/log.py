@@ -73,7 +73,6 @@ class Log:
         self.print = print
         # Lines for the final block that only a method knows. A later one replaces its key's.
         self.closing: dict[str, str] = {}
-        self.latest: Progress | None = None
         self._watchers = watchers
 
     def both(self, *lines: str, tone: Tone = "plain") -> None:
@@ -81,7 +80,6 @@ class Log:
         self.print.write(*lines, tone=tone)
 
     def progress(self, progress: Progress) -> None:
-        self.latest = progress
         for watcher in self._watchers:
             watcher(progress)
 

@@ -22,5 +22,7 @@ def parameter_lines(options: Options) -> list[str]:
 
 
 def _entry(option: Option[Any], value: object) -> str:
+    if not option.takes_value and value is not None and option.show(value) == option.line(value):
+        return option.line(value).ljust(_WIDTH, ".")  # Minimize, LU rook pivoting
     shown = f"{value:.2E}" if isinstance(value, float) else option.show(value)
     return f"{option.keyword:.<{max(_WIDTH - len(shown) - 1, 0)}} {shown}"

@@ -15,7 +15,23 @@ from pysnopt_cli.report.states import state_names
 FORMAT = 1
 
 
-def result_record(
+def json_text(
+    problem: Problem | None,
+    result: Result,
+    options: Options,
+    read_seconds: float,
+    warnings: Sequence[str],
+    more: Mapping[str, object],
+) -> Iterator[str]:
+    """A line for each field. Indenting further would forgo the compiled encoder."""
+    record = {**_record(problem, result, options, read_seconds, warnings), **more}
+    for place, (name, value) in enumerate(record.items()):
+        yield f'{"," if place else "{"}\n  "{name}": '
+        yield json.dumps(value, allow_nan=False)
+    yield "\n}\n"
+
+
+def _record(
     problem: Problem | None,
     result: Result,
     options: Options,
@@ -61,14 +77,6 @@ def result_record(
             "state": states[n:],
         }
     return record
-
-
-def json_text(record: Mapping[str, object]) -> Iterator[str]:
-    """A line for each field. Indenting further would forgo the compiled encoder."""
-    for place, (name, value) in enumerate(record.items()):
-        yield f'{"," if place else "{"}\n  "{name}": '
-        yield json.dumps(value, allow_nan=False)
-    yield "\n}\n"
 
 
 def number(value: float) -> float | None:

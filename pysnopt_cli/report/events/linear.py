@@ -8,9 +8,8 @@ from pysnopt_cli.report.log import Log, Progress
 
 @show.register(SimplexIteration)
 def _show_iteration(step: SimplexIteration, log: Log) -> None:
-    log.progress(
-        Progress(step.iteration, step.objective, step.infeasibility_sum, abs(step.multiplier))
-    )
+    nonoptimality = 0.0 if step.dual else abs(step.multiplier)
+    log.progress(Progress(step.iteration, step.objective, step.infeasibility_sum, nonoptimality))
     options = log.options
     if not options.minor_print_level:
         return

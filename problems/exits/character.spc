@@ -1,0 +1,3 @@
+Begin too little character storage
+   Total character workspace   5
+End

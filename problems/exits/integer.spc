@@ -1,0 +1,3 @@
+Begin too little integer storage
+   Total integer workspace   5
+End

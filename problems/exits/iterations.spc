@@ -1,0 +1,3 @@
+Begin too few iterations
+   Iterations limit   1
+End

@@ -1,0 +1,3 @@
+Begin too little real storage
+   Total real workspace   5
+End

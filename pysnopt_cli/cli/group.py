@@ -1,0 +1,89 @@
+"""The `pysnopt` command group. Each command is imported when it is named."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import click
+
+from pysnopt_cli import __version__
+from pysnopt_cli.cli.screen import abandon, complain
+from pysnopt_cli.jobs import status
+from pysnopt_cli.jobs.signals import StopRequest
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+COMMANDS = ("solve", "batch", "check", "options", "explain")
+_OWN_FLAGS = ("--help", "-h", "--version")
+_EXAMPLES = """\b
+Examples:
+  pysnopt diet.mps diet.spc --print diet.out
+  pysnopt big.mps.gz -o "Time limit 600" --new-basis big.bas
+  pysnopt big.mps.gz --old-basis big.bas --json result.json
+  pysnopt batch models/ --out results -j 8
+  pysnopt solve --help
+
+\b
+Shell completion (for zsh or fish, write that for bash):
+  eval "$(_PYSNOPT_COMPLETE=bash_source pysnopt)"
+"""
+
+
+class SolveByDefault(click.Group):
+    """`pysnopt MODEL` is `pysnopt solve MODEL`."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"pysnopt_cli.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0] not in (*COMMANDS, *_OWN_FLAGS):
+            args = ["solve", *args]
+        return super().parse_args(ctx, args)
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
+        commands = super().shell_complete(ctx, incomplete)
+        if commands and incomplete:
+            return commands
+        return click.Path().shell_complete(ctx, self.params[0], incomplete)
+
+
+@click.group(
+    cls=SolveByDefault,
+    epilog=_EXAMPLES,
+    subcommand_metavar="MODEL [SPECS] | COMMAND [ARGS]...",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="pysnopt %(version)s")
+def pysnopt() -> None:
+    """Solve large sparse linear, quadratic and nonlinear programs.
+
+    Without a command, solves MODEL. The exit status is the run's `inform`: 0 optimal,
+    1 infeasible, 2 unbounded, 3 a limit; `pysnopt explain` lists them all.
+    """
+
+
+def dispatch(arguments: Sequence[str], stop: StopRequest) -> int:
+    """Run a command, keeping click's own statuses (1 and 2) from passing for an EXIT."""
+    try:
+        return pysnopt.main(arguments, "pysnopt", standalone_mode=False, obj=stop) or 0
+    except click.ClickException as error:
+        error.show()
+        return status.BAD_USAGE
+    except status.RefusedError as error:
+        complain(str(error))
+        return error.status
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    except SystemExit as exit:
+        if not isinstance(exit.__context__, BrokenPipeError):
+            raise
+        abandon(sys.stdout)
+        return status.WRITE_FAILED

@@ -1,0 +1,70 @@
+"""The arguments and options that several commands share."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class FileName(click.Path):
+    """Completes as a path. The job checks it, with better words than click has."""
+
+    def __init__(self) -> None:
+        super().__init__(readable=False, allow_dash=True)
+        self.name = "file"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        if not value:
+            self.fail("the file name is empty", param, ctx)
+        return str(value)
+
+
+FILE = FileName()
+
+
+def complete_keyword(
+    ctx: click.Context, param: click.Parameter, incomplete: str
+) -> "list[CompletionItem]":
+    from click.shell_completion import CompletionItem
+
+    from pysnopt_cli.model.options import TABLE
+
+    return [
+        CompletionItem(option.keyword, help=option.help)
+        for option in TABLE.values()
+        if option.keyword.lower().startswith(incomplete.lower()) and not option.no_effect
+    ]
+
+
+option_lines = click.option(
+    "-o",
+    "--option",
+    "option_lines",
+    multiple=True,
+    metavar='"KEYWORD VALUE"',
+    shell_complete=complete_keyword,
+    help="One SPECS line, applied after the file. Repeatable.",
+)
+strict = click.option("--strict", is_flag=True, help="A warning about the input is an error.")
+
+
+def model_and_specs(command: Command) -> Command:
+    """MODEL [SPECS], and --specs. `one_specs` makes one file of the last two."""
+    for parameter in (
+        click.option("-s", "--specs", "named_specs", type=FILE, help="The same as SPECS."),
+        click.argument("specs", type=FILE, required=False),
+        click.argument("model", type=FILE),
+    ):
+        command = parameter(command)
+    return command
+
+
+def one_specs(specs: str | None, named_specs: str | None) -> str | None:
+    if specs and named_specs:
+        raise click.UsageError("Give the SPECS file once: as the second argument, or with --specs.")
+    return specs or named_specs

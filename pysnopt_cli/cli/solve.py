@@ -1,0 +1,97 @@
+"""`pysnopt solve`."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import click
+
+from pysnopt_cli.cli import parameters
+from pysnopt_cli.cli.parameters import FILE
+from pysnopt_cli.cli.screen import complain, is_terminal, write_plainly
+from pysnopt_cli.jobs.job import STANDARD_STREAM, Console, Job
+from pysnopt_cli.jobs.paths import screen_or
+from pysnopt_cli.jobs.run import run_job
+from pysnopt_cli.jobs.signals import StopRequest
+
+_EXAMPLES = """\b
+Examples:
+  pysnopt diet.mps diet.spc --print diet.out
+  pysnopt plan.mps -o Maximize -o "Time limit 60" --json -
+  pysnopt big.mps.gz --old-basis big.bas --new-basis big.bas
+  pysnopt old.mps old.spc --unit 11=old.bas
+  pysnopt growth.mps growth.spc --functions growth.py
+"""
+
+
+def _units(ctx: click.Context, param: click.Parameter, given: Sequence[str]) -> dict[int, str]:
+    units = {}
+    for text in given:
+        number, _, path = text.partition("=")
+        if not (number.strip().isdecimal() and len(number) < 10 and int(number) and path):
+            raise click.BadParameter(f"'{text}' is not like 11=model.bas")
+        units[int(number)] = path
+    return units
+
+
+@click.command(epilog=_EXAMPLES, short_help="Solve a model. The word `solve` may be left out.")
+@parameters.model_and_specs
+@parameters.option_lines
+@click.option("--print", "print_file", type=FILE, help="The full log and the solution.")
+@click.option("--summary", "summary_file", type=FILE, help="The brief log [standard output].")
+@click.option("--solution", "solution_file", type=FILE, help="The solution, with more digits.")
+@click.option("--json", type=FILE, help="The result for programs. - is standard output.")
+@click.option("--plot", type=FILE, help="The convergence plot: PNG, SVG or PDF.")
+@click.option("--old-basis", "old_basis_file", type=FILE, help="Start from a NEW BASIS file.")
+@click.option("--insert", "insert_file", type=FILE, help="Start from a PUNCH or .bas file.")
+@click.option("--load", "load_file", type=FILE, help="Start from a DUMP file.")
+@click.option("--new-basis", "new_basis_file", type=FILE, help="Save the basis, now and then.")
+@click.option("--backup-basis", "backup_basis_file", type=FILE, help="A copy of periodic saves.")
+@click.option("--punch", "punch_file", type=FILE, help="Save the final basis by name.")
+@click.option("--dump", "dump_file", type=FILE, help="Save every state and value by name.")
+@click.option(
+    "--unit",
+    "units",
+    multiple=True,
+    metavar="NN=FILE",
+    callback=_units,
+    help="The file behind a unit in SPECS [fort.NN].",
+)
+@parameters.strict
+@click.option("-q", "--quiet", is_flag=True, help="Show the EXIT line alone.")
+@click.pass_obj
+def solve(stop: StopRequest, /, specs: str | None, named_specs: str | None, **given: Any) -> int:
+    """Solve MODEL, with the options in the file SPECS.
+
+    MODEL is an MPS, QPS, .nl or SMPS core file, plain or compressed; - is standard input. No file
+    is written unless it is asked for. The exit status is the run's `inform`.
+    """
+    files = {name: given.pop(name) for name in list(given) if name.endswith("_file")}
+    job = Job(
+        specs=parameters.one_specs(specs, named_specs),
+        files={name: path for name, path in files.items() if path},
+        **given,
+    )
+    with open_console(job) as console:
+        outcome = run_job(job, console, stop)
+    for message in outcome.errors:
+        complain(message)
+    return outcome.status
+
+
+@contextmanager
+def open_console(job: Job) -> Iterator[Console]:
+    """The standard streams. The summary's has colour and a status line if it is a terminal."""
+    console = Console(partial(write_plainly, sys.stdout), partial(write_plainly, sys.stderr))
+    on_stderr = job.json is not None and screen_or(job.json) == STANDARD_STREAM
+    stream = sys.stderr if on_stderr else sys.stdout
+    if not is_terminal(stream):
+        yield console
+        return
+    from pysnopt_cli.cli.terminal import Terminal
+
+    with Terminal(stream) as terminal:
+        out, err = (console.out, terminal.write) if on_stderr else (terminal.write, console.err)
+        yield Console(out, err, () if job.quiet else (terminal.watch,))

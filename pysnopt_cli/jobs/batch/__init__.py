@@ -1,0 +1,1 @@
+"""Many jobs, on this machine's processes or on a Dask cluster."""

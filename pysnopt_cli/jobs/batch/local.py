@@ -1,0 +1,31 @@
+"""Running a batch's jobs on this machine."""
+
+import os
+from collections.abc import Callable
+
+from pysnopt_cli.jobs.batch.pool import Pool
+from pysnopt_cli.jobs.batch.task import Report, Task
+
+
+class LocalRunner:
+    def __init__(self, processes: int | None, stopping: Callable[[], bool]) -> None:
+        self._processes = processes or _usable_cores()
+        self._stopping = stopping
+        self._pool = Pool()
+
+    def capacity(self) -> int:
+        return self._processes
+
+    def run(self, task: Task, folder: str, continues: bool) -> Report:
+        job = task.job(folder, continues)
+        return self._pool.run(job, os.getcwd(), task.deadline, self._stopping)
+
+    def close(self) -> None:
+        self._pool.close()
+
+
+def _usable_cores() -> int:
+    """Under a job scheduler these are fewer than the machine's."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,61 @@
+"""Running one job: read, solve and write, for each SPECS block."""
+
+from contextlib import nullcontext
+
+from pysnopt_cli.jobs import status
+from pysnopt_cli.jobs.bases import Start, choose_start
+from pysnopt_cli.jobs.job import Console, Job, Outcome
+from pysnopt_cli.jobs.outputs import Outputs
+from pysnopt_cli.jobs.paths import check_paths, check_readable, is_pipe, screen_or
+from pysnopt_cli.jobs.reading import ModelFile
+from pysnopt_cli.jobs.settings import read_settings
+from pysnopt_cli.jobs.signals import StopRequest
+from pysnopt_cli.jobs.stage import Stage
+
+
+def run_job(job: Job, console: Console, stop: StopRequest) -> Outcome:
+    """Never raises for bad input or a failed write: the outcome has the status and the words."""
+    try:
+        with status.refusing_bad_input(), Outputs(console) as outputs:
+            outcome = _run_blocks(job, console, outputs, stop)
+    except status.RefusedError as error:
+        return Outcome(error.status, [str(error)])
+    if outputs.failures:
+        return outcome._replace(status=status.WRITE_FAILED, errors=list(outputs.failures.values()))
+    return outcome
+
+
+def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest) -> Outcome:
+    job = job._replace(json=job.json and screen_or(job.json))
+    check_readable(job.model, "model")
+    with stop.at_once() if job.specs and is_pipe(job.specs) else nullcontext():
+        blocks = read_settings(job)
+    check_paths(job, [settings.options for settings in blocks])
+    if job.plot:
+        _check_plot(job.plot)
+    model = ModelFile(job, [settings.options for settings in blocks])
+    basis = None
+    for settings in blocks:
+        with stop.at_once() if is_pipe(job.model) else nullcontext():
+            reading = model.read(settings.options)
+        start = Start()
+        if reading.problem and not reading.failure:
+            start = choose_start(reading.problem, settings.options, basis, job.strict)
+        stage = Stage(job, settings, reading, start, console, outputs)
+        stage.open_logs(first=settings is blocks[0])
+        result = stage.solve(stop)
+        is_last = settings is blocks[-1] or stop()
+        stage.finish(result, is_last)
+        if is_last:
+            break
+        basis = result.basis or basis
+    return Outcome(result.inform, (), reading.problem, result)
+
+
+def _check_plot(path: str) -> None:
+    from pysnopt_cli.jobs.extras import require_extra
+    from pysnopt_cli.report.plot import FORMATS, format_of
+
+    if format_of(path) not in FORMATS:
+        raise status.RefusedError(f"{path}: error: a plot's name must end in .png, .svg or .pdf")
+    require_extra("plot", "matplotlib", "--plot")
