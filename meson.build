@@ -42,6 +42,7 @@ kernel_folders = [
   'solver/linalg',
   'solver/qp',
   'solver/simplex',
+  'solver/sqp',
 ]
 build_only = []
 foreach folder : kernel_folders

@@ -29,7 +29,7 @@ class SQPOptions:
         "Function [precision]", 3e-13, "The relative accuracy of the nonlinear functions."
     )
     major_iterations_limit = Integer(
-        "Major iterations [limit]", None, "The most major iterations.", snopt="max(1000, 3m)"
+        "Major iterations [limit]", 50_000, "The most major iterations.", snopt="max(1000, 3m)"
     )
     minor_iterations_limit = Integer(
         "Minor iterations [limit]",
@@ -78,7 +78,7 @@ class SQPOptions:
         most=2,
     )
     proximal_iterations_limit = Integer(
-        "Proximal iterations [limit]", 200, "The most iterations spent on staying near the start."
+        "Proximal iterations [limit]", None, "The most iterations spent on staying near the start.", unset="no limit", snopt="200"
     )
     retry_undefined = Switch(
         "Retry [undefined]",

@@ -68,16 +68,12 @@ def measure(evaluator: Evaluator, point: Point, pi: Reals) -> Errors:
 
 
 def is_locally_infeasible(evaluator: Evaluator, point: Point, pi: Reals, options: Options) -> bool:
-    """The condition for EXIT 1: the rows combined by pi are violated, and no step mends that.
-
-    The point must have been evaluated with an objective weight of zero.
-    """
-    errors = measure(evaluator, point, pi)
+    """The condition for EXIT 1: the rows combined by pi are violated, and no step mends that."""
+    errors = measure(evaluator, point._replace(gradient=np.zeros(len(point.x))), pi)
     problem, columns = evaluator.problem, len(point.x)
     nearest = point.activity.clip(problem.lower[columns:], problem.upper[columns:])
     combined_violation = float(pi @ (nearest - point.activity))
     return (
-        not np.any(point.gradient)
-        and errors.feasibility > options.major_feasibility_tolerance
+        errors.feasibility > options.major_feasibility_tolerance
         and errors.gap < _REMOVABLE_SHARE * combined_violation
     )

@@ -1,0 +1,149 @@
+"""Quasi-Newton Hessians of the Lagrangian, over the nonlinear variables:
+
+    H+ = H + y y'/(s'y) - q q'/(s'q),   q = H s,
+
+where s is the step and y the change in the Lagrangian's gradient. y is damped towards q so that
+H stays positive definite (Powell 1978).
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.sqp.secant import add_rank_two, secant_pair
+from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
+
+_LARGEST_FULL = 1000  # variables; beyond, a dense matrix costs more time than it saves
+_DAMPING = 0.2  # the least s'y, as a share of s'Hs
+_SIZING = 1.0
+
+
+class QuasiNewton(ABC):
+    """Works in the subproblem's scaled variables."""
+
+    def __init__(self, evaluator: Evaluator, subproblem: Subproblem, options: Options) -> None:
+        self.flags = "  r"  # for the log: s or n, m, R or r
+        self._order = evaluator.nonlinear_columns
+        self._pattern = evaluator.pattern
+        self._subproblem = subproblem
+        self._options = options
+        self._updates = 0
+        self._restart(np.ones(self._order))
+
+    def solve(self, point: Point, pi: Reals) -> Step:
+        """The step of the subproblem that is posed."""
+        self._install()
+        return self._subproblem.solve(0.0, True)
+
+    def reset(self) -> bool:
+        """Forget all that was learnt. False if there was nothing."""
+        learnt, self._updates, self.flags = self._updates > 0, 0, "  r"
+        self._restart(np.ones(self._order))
+        return learnt
+
+    def update(self, old: Point, new: Point, pi: Reals, length: float) -> None:
+        s, y = secant_pair(self._pattern, old, new, pi, self._order)
+        if (scales := self._subproblem.scales) is not None:
+            s, y = s / scales[: self._order], y * scales[: self._order]
+        if self._updates >= self._options.hessian_flush:
+            self.reset()
+            return
+        q = self._times(s)
+        sy, sq = float(s.dot(y)), float(s.dot(q))
+        if not (0 < sq < math.inf and math.isfinite(sy)):
+            self.flags = "n  "
+            return
+        factor = 1.0
+        if not self._updates and sy > 0:
+            factor = sy / sq
+        elif 0 < sy < sq:
+            factor = max(sy / sq, _SIZING)
+        damped = sy < _DAMPING * factor * sq
+        if damped:
+            share = (1 - _DAMPING) * factor * sq / (factor * sq - sy)
+            y, sy = share * y + (1 - share) * factor * q, _DAMPING * factor * sq
+        self._add(factor, s, y / math.sqrt(sy), q * math.sqrt(factor / sq))
+        self._updates += 1
+        reduced = self._updates % self._options.hessian_frequency == 0
+        if reduced:
+            self._restart(self._diagonal())
+        self.flags = " s"[factor != 1] + " m"[damped] + " R"[reduced]
+
+    @abstractmethod
+    def _restart(self, diagonal: Reals) -> None: ...
+    @abstractmethod
+    def _diagonal(self) -> Reals: ...
+    @abstractmethod
+    def _install(self) -> None: ...
+    @abstractmethod
+    def _times(self, s: Reals) -> Reals: ...
+    @abstractmethod
+    def _add(self, factor: float, s: Reals, u: Reals, v: Reals) -> None:
+        """H = factor H + u u' - v v', the update for the step s."""
+
+
+class FullMemory(QuasiNewton):
+    """A dense matrix."""
+
+    def _restart(self, diagonal: Reals) -> None:
+        self._matrix = np.diag(diagonal)
+
+    def _diagonal(self) -> Reals:
+        return np.abs(self._matrix.diagonal())
+
+    def _install(self) -> None:
+        self._subproblem.qp.hessian.set_dense(self._matrix)
+
+    def _times(self, s: Reals) -> Reals:
+        return self._matrix @ s
+
+    def _add(self, factor: float, s: Reals, u: Reals, v: Reals) -> None:
+        add_rank_two(self._matrix, factor, u, v)
+
+
+class LimitedMemory(QuasiNewton):
+    """A diagonal, updated by the latest `Hessian updates` pairs (Nocedal 1980).
+
+    The diagonal is rescaled to the curvature along the newest step, so the sum is rebuilt.
+    """
+
+    def _restart(self, diagonal: Reals) -> None:
+        self._base = diagonal
+        self._pairs: list[tuple[Reals, Reals]] = []
+        self._vectors, self._signs = np.empty((0, self._order)), np.empty(0)
+
+    def _diagonal(self) -> Reals:
+        return np.abs(self._base + self._signs @ np.square(self._vectors))
+
+    def _install(self) -> None:
+        self._subproblem.qp.hessian.set_low_rank(self._base, self._vectors, self._signs)
+
+    def _times(self, s: Reals) -> Reals:
+        return self._base * s + (self._signs * (self._vectors @ s)) @ self._vectors
+
+    def _add(self, factor: float, s: Reals, u: Reals, v: Reals) -> None:
+        self._pairs = [*self._pairs, (s, u)][-self._options.hessian_updates :]
+        along_s, along_y = (s @ u) ** 2 / (s @ (self._base * s)), u @ (u / self._base)
+        self._base = self._base * math.sqrt(along_s * along_y)
+        vectors = np.zeros((2 * len(self._pairs), self._order))
+        signs = np.tile([1.0, -1.0], len(self._pairs))
+        count = 0
+        for step, added in self._pairs:
+            self._vectors, self._signs = vectors[:count], signs[:count]
+            q = self._times(step)
+            if (curvature := step @ q) > 0:
+                vectors[count : count + 2] = added, q / math.sqrt(curvature)
+                count += 2
+        self._vectors, self._signs = vectors[:count], signs[:count]
+
+
+def quasi_newton(evaluator: Evaluator, subproblem: Subproblem, options: Options) -> QuasiNewton:
+    """BFGS in the storage that the options name, or else in the one that suits the size."""
+    large = evaluator.nonlinear_columns > _LARGEST_FULL
+    limited = options.hessian == "limited" or (large and options.hessian != "full")
+    return (LimitedMemory if limited else FullMemory)(evaluator, subproblem, options)

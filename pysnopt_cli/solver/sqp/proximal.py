@@ -1,0 +1,96 @@
+"""Points that satisfy the bounds and the linear rows, found without calling the functions."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.options.kinds import NEVER
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver, Status
+
+_MARGIN = 1e-3  # on the feasibility tolerance, so that later steps have room for rounding
+
+
+def linear_part(problem: Problem) -> Problem:
+    """The bounds and linear rows alone, with no objective."""
+    assert problem.functions
+    n = problem.column_count
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    nonlinear = slice(n, n + problem.functions.constraint_count)
+    lower[nonlinear], upper[nonlinear] = -np.inf, np.inf
+    return replace(
+        problem, lower=lower, upper=upper, cost=np.zeros(n), quadratic=None, functions=None
+    )
+
+
+class Projector:
+    """Minimises the change in the nonlinear variables, in the `Proximal point method`'s norm."""
+
+    def __init__(self, evaluator: Evaluator, control: RunControl) -> None:
+        self._problem = evaluator.problem
+        self._control = control
+        self._nonlinear_columns = evaluator.nonlinear_columns
+        self._columns = evaluator.problem.column_count
+        self._linear_rows = slice(self._columns + evaluator.nonlinear_rows, None)
+        self._first_linear_row = evaluator.nonlinear_rows
+        self._method = control.options.proximal_point_method
+
+    def within_bounds(self, x: Reals) -> Reals:
+        return x.clip(self._problem.lower[: self._columns], self._problem.upper[: self._columns])
+
+    def nearest(self, x: Reals, bounds: tuple[Reals, Reals] | None = None) -> Reals | None:
+        """A feasible point near x, within `bounds` if they are given. None if none is found."""
+        problem, rows, n = self._problem, self._linear_rows, self._columns
+        lower, upper = bounds or (problem.lower[:n], problem.upper[:n])
+        x = x.clip(lower, upper)
+        if self._first_linear_row == problem.row_count:
+            return x
+        activity = problem.matrix.times(x)[self._first_linear_row :]
+        below, above = problem.lower[rows] - activity, problem.upper[rows] - activity
+        tolerance = self._control.options.minor_feasibility_tolerance
+        if max(below.max(), -above.min()) <= _MARGIN * tolerance:
+            return x
+        qp = self._qp
+        qp.lower[:], qp.upper[:], qp.value[:] = -np.inf, np.inf, 0
+        first = len(qp.lower) - len(activity)
+        qp.lower[first:], qp.upper[first:] = below, above
+        qp.lower[:n], qp.upper[:n] = lower - x, upper - x
+        split = len(qp.cost) - n
+        if split:  # the 1-norm: a step is a rise less a fall, each with a cost of 1
+            qp.lower[n : n + split], qp.upper[n : n + split] = 0, -qp.lower[:split]
+            qp.lower[:split] = 0
+        qp.start_cold()
+        qp.feasibility_tolerance = _MARGIN * tolerance
+        limit = self._control.options.proximal_iterations_limit
+        status = qp.solve(NEVER if limit is None else limit)
+        if status == Status.STOPPED:
+            raise ExitError(qp.stop)
+        if status == Status.INFEASIBLE:
+            return None
+        x += qp.value[:n]
+        x[:split] -= qp.value[n : n + split]
+        return x.clip(lower, upper)
+
+    @cached_property
+    def _qp(self) -> QuadraticSolver:
+        matrix, order = self._problem.matrix, self._nonlinear_columns
+        if self._method == 1:
+            end = matrix.start[order]
+            matrix = SparseMatrix(
+                matrix.row_count,
+                np.append(matrix.start, matrix.start[-1] + matrix.start[1 : order + 1]),
+                np.append(matrix.index, matrix.index[:end]),
+                np.append(matrix.value, -matrix.value[:end]),
+            )
+        qp = QuadraticSolver(matrix, self._control)
+        if self._method == 1:
+            qp.cost[:order] = qp.cost[self._columns :] = 1
+        elif self._method == 2:
+            qp.hessian.set_low_rank(np.ones(order), np.empty((0, order)), np.empty(0))
+        return qp

@@ -1,0 +1,96 @@
+"""The first point: near the given start, within the linear constraints, and defined."""
+
+import random
+from collections.abc import Iterator
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.sqp.proximal import Projector
+
+_PUSHES = (1e-2, 1e-1, 1.0)  # how far inside its bounds a variable is put, relative to their size
+_RADII = (1e-2, 1e-1, 1.0, 10.0, 1e3)  # of the random trials, relative to 1 + |x|
+_TRIALS_PER_RADIUS = 8
+
+
+def suggested_start(problem: Problem, basis: Basis | None) -> Reals:
+    """The columns' values from the basis, else from the model, else zero; inside their bounds."""
+    n = problem.column_count
+    lower, upper = problem.lower[:n], problem.upper[:n]
+    x = np.zeros(n)
+    if problem.start:
+        np.copyto(x, problem.start.x, where=np.isfinite(problem.start.x))
+    if basis:
+        state, value = basis.state[:n], basis.value[:n]
+        at_upper = np.isfinite(upper) & ((state == State.AT_UPPER) | np.isinf(lower))
+        bound = np.where(at_upper, upper, np.where(np.isfinite(lower), lower, 0.0))
+        np.copyto(x, bound, where=state <= State.AT_UPPER)
+        np.copyto(x, value, where=np.isfinite(value))
+    return x.clip(lower, upper)
+
+
+def defined_point(evaluator: Evaluator, projector: Projector, x: Reals, control: RunControl) -> Point:
+    """The point x, or failing that a defined one near it. Raises `ExitError` if none is found."""
+    if point := evaluator.at(x):
+        return point
+    control.note("The functions are undefined at the first point. Searching inside the bounds")
+    total, count = np.zeros(len(x)), 0
+    for candidate in _candidates(evaluator, projector, x):
+        if stop := control.stop_requested():
+            raise ExitError(stop)
+        # Projections tend to lie on bounds, where models are undefined; their mean does not.
+        total, count = total + candidate, count + 1
+        point = evaluator.at(candidate) or evaluator.at(projector.within_bounds(total / count))
+        if point:
+            return point
+    raise ExitError(
+        Exit.UNDEFINED_FUNCTIONS,
+        "The functions are undefined at every point tried. Give a start at which they are defined",
+    )
+
+
+def _candidates(evaluator: Evaluator, projector: Projector, x: Reals) -> Iterator[Reals]:
+    problem, nonlinear = evaluator.problem, evaluator.nonlinear_columns
+    lower, upper = problem.lower[: len(x)], problem.upper[: len(x)]
+    for push in _PUSHES:
+        margin = np.minimum(push * np.maximum(1.0, np.abs(x)), min(push, 0.5) * (upper - lower))
+        margin[nonlinear:] = 0
+        inner = lower + margin, np.maximum(upper - margin, lower + margin)
+        inside = projector.nearest(x, inner)
+        if inside is None:
+            inside = projector.nearest(x.clip(*inner))
+        if inside is not None and not np.array_equal(inside, x):
+            yield inside
+    seeded = random.Random(0)
+    for radius in _RADII:
+        for trial in range(_TRIALS_PER_RADIUS):
+            # Logarithms and roots want positive arguments, so some trials only go up, or down.
+            low, high = ((0.5, 1.0), (-1.0, -0.5), (0.0, 1.0), (-1.0, 1.0))[min(trial, 3)]
+            found = projector.nearest(displace(evaluator, x, radius, seeded, low, high))
+            if found is not None:
+                yield found
+
+
+def displace(
+    evaluator: Evaluator,
+    x: Reals,
+    radius: float,
+    seeded: random.Random,
+    low: float = -1.0,
+    high: float = 1.0,
+) -> Reals:
+    """Move each nonlinear variable by a random share of its radius, strictly within its bounds."""
+    count = evaluator.nonlinear_columns
+    lower, upper, moved = evaluator.problem.lower[:count], evaluator.problem.upper[:count], x.copy()
+    share, here = np.array([seeded.uniform(low, high) for _ in range(count)]), x[:count]
+    share[here <= lower] = np.abs(share[here <= lower])
+    share[here >= upper] = -np.abs(share[here >= upper])
+    room = np.where(share > 0, upper - here, here - lower)
+    moved[:count] += share * np.minimum(radius * (1 + np.abs(here)), room)
+    return moved
