@@ -59,7 +59,9 @@ def _run_method(problem: Problem, control: RunControl, basis: Basis | None) -> O
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
     if problem.functions is not None:
-        raise NotImplementedError("only linear and quadratic programs can be solved")
+        from pysnopt_cli.solver.sqp.solve import solve_nonlinear
+
+        return solve_nonlinear(problem, control, basis)
     if problem.quadratic is not None:
         from pysnopt_cli.solver.qp.solve import solve_quadratic
 

@@ -78,7 +78,11 @@ class SQPOptions:
         most=2,
     )
     proximal_iterations_limit = Integer(
-        "Proximal iterations [limit]", None, "The most iterations spent on staying near the start.", unset="no limit", snopt="200"
+        "Proximal iterations [limit]",
+        None,
+        "The most iterations spent on staying near the start.",
+        unset="no limit",
+        snopt="200",
     )
     retry_undefined = Switch(
         "Retry [undefined]",

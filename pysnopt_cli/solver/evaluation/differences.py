@@ -71,14 +71,15 @@ class Differences:
         for factor in (1.0, -1.0, _LAST_RESORT, -_LAST_RESORT):
             self.forward_calls += 1
             if found := self._change(x, base, group, factor * step):
-                return np.divide(*found)
+                return found[0] / found[1]
         return None
 
     def forward_step(self, x: Reals, columns: Places) -> Reals:
         """The usual step, reversed where only that keeps to the bounds."""
-        step = self._control.options.difference_interval * (1 + np.abs(x[columns]))
+        step: Reals = self._control.options.difference_interval * (1 + np.abs(x[columns]))
         below, above = self._room(x, columns)
-        return np.where((above >= step) | (above >= below), step, -step)
+        step[(above < step) & (above < below)] *= -1
+        return step
 
     def _second_order(self, x: Reals, base: Reals, group: Group) -> Reals | None:
         """The slope of the parabola through steps a and b: (b^2 da - a^2 db) / (a b (b - a))."""

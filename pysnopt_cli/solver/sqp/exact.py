@@ -21,7 +21,9 @@ _LEEWAY = 1.5  # a step may exceed the radius by this factor
 
 
 class ExactHessian:
-    def __init__(self, evaluator: Evaluator, subproblem: Subproblem, triangle: SparseMatrix) -> None:
+    def __init__(
+        self, evaluator: Evaluator, subproblem: Subproblem, triangle: SparseMatrix
+    ) -> None:
         self.flags = "e  "  # for the log: m if shifted
         self._evaluator = evaluator
         self._subproblem = subproblem
@@ -51,7 +53,9 @@ class ExactHessian:
                 shift = max(10 * qp.shift, float(np.abs(point.gradient).max()) / self._radius)
             elif step.status == Status.INFEASIBLE or not square:
                 break
-            elif step.curvature <= 0 and point.gradient.dot(step.p) >= 0 and self._is_feasible(point):
+            elif (
+                step.curvature <= 0 and point.gradient.dot(step.p) >= 0 and self._is_feasible(point)
+            ):
                 shift = 2 * (qp.shift - step.curvature / square) + 1e-8
             elif length > _LEEWAY * self._radius and length < 0.9 * previous:
                 least = abs(step.curvature) / square or 1e-8

@@ -84,7 +84,10 @@ class LineSearch:
                 length = _interpolate(best, other)
             else:
                 length = min(_extrapolate(start, best), self._longest(point, step))
-            if length * -start.slope < 1e-3 * self.noise or 0 <= length - best.length <= 0.01 * length:
+            if (
+                length * -start.slope < 1e-3 * self.noise
+                or 0 <= length - best.length <= 0.01 * length
+            ):
                 break
         if best is start or best.point is None:
             return None

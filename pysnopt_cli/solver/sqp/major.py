@@ -57,6 +57,7 @@ class MajorIterations:
             self.hessian = quasi_newton(evaluator, subproblem, options)
         self.ray: Reals | None = None
         self._knows_multipliers = False
+        self._moved = 0.0
 
     def run(self, pi: Reals | None) -> Exit:
         """Iterate from the record's point, with these multipliers if any are known."""
@@ -82,6 +83,7 @@ class MajorIterations:
         self.elastic.restart(point)
         self.hessian.reset()
         self.progress.restart()
+        self._moved = 0.0
 
     def _find_step(self) -> Step:
         point, merit = self.record.point, self.merit
@@ -122,11 +124,14 @@ class MajorIterations:
                 return Exit.OPTIMAL
         if point.objective < -options.unbounded_objective_value:
             return Exit.UNBOUNDED
-        if errors.x_size > options.unbounded_step_size or self.progress.moved > options.unbounded_step_size:
+        if self._moved > options.unbounded_step_size:
             return Exit.UNBOUNDED
         if step.status == Status.UNBOUNDED:
             ray = self.subproblem.qp.ray[: len(point.x)]
-            if not ray[: self.evaluator.nonlinear_columns].any() and self.subproblem.weight == math.inf:
+            if (
+                not ray[: self.evaluator.nonlinear_columns].any()
+                and self.subproblem.weight == math.inf
+            ):
                 self.ray = ray * (1.0 if self.subproblem.scales is None else self.subproblem.scales)
                 return Exit.UNBOUNDED
         if step.status == Status.INFEASIBLE and not errors.is_feasible(options):
@@ -146,9 +151,13 @@ class MajorIterations:
         return self.record.point.is_estimated and not self.evaluator.differences.central
 
     def _search(self, step: Step, errors: Errors) -> Trial | None:
-        if step.status in (Status.UNBOUNDED, Status.INFEASIBLE):
+        if step.status in (Status.UNBOUNDED, Status.INFEASIBLE) or np.array_equal(
+            step.target, self.record.point.x
+        ):
             return None
         if self._lacks_accuracy() and errors.is_nearly_optimal(self.options, 0.0):
+            return None
+        if step.status == Status.MINOR_LIMIT and np.abs(step.p).max() < 1e-8:
             return None
         trial = self.line.search(self.record.point, step, errors.x_size)
         if trial:
@@ -161,6 +170,7 @@ class MajorIterations:
         pi = step.pi if _PI_HAT else self.merit.multipliers
         self.hessian.update(self.record.point, trial.point, pi, trial.length)
         self.record.point = trial.point
+        self._moved = trial.length * float(np.abs(step.p).max())
         return trial.length
 
     def _recover(self, step: Step, errors: Errors) -> bool:
@@ -172,6 +182,8 @@ class MajorIterations:
             return True
         if errors.is_optimal(options):
             return False
+        if step.status == Status.MINOR_LIMIT:
+            return self.progress.next_remedy(record.point.objective, errors) < 10
         if step.status == Status.UNBOUNDED and self.elastic.raise_weight():
             return True
         if step.is_elastic and not errors.is_tight(options):
@@ -200,6 +212,8 @@ class MajorIterations:
             return Exit.ACCURACY_NOT_ACHIEVED
         if step.status == Status.MINOR_LIMIT:
             return Exit.MINOR_ITERATION_LIMIT
+        if step.status == Status.UNBOUNDED:
+            return Exit.UNBOUNDED
         if self.line.flag == "d":
             return Exit.VIOLATION_LIMIT
         return Exit.CANNOT_IMPROVE

@@ -17,7 +17,6 @@ class Progress:
 
     def restart(self) -> None:
         self.passes = 0
-        self.moved = 0.0
         self._idle = 0
         self._least_error = math.inf
         self._remedies = 0
@@ -25,9 +24,7 @@ class Progress:
 
     def note(self, errors: Errors, lowered: bool) -> None:
         error = max(errors.optimality, errors.violation)
-        if lowered:
-            self._idle, self._least_error = 0, error
-        elif error < _BETTER * self._least_error:
+        if lowered or error < _BETTER * self._least_error:
             self._idle, self._least_error = 0, error
         else:
             self._idle += 1
@@ -45,7 +42,10 @@ class Progress:
         """Counts the stalls since the objective or the violation last reached a new low."""
         least_objective, least_violation = self._stalled_at
         violation = max(errors.violation, self._options.major_feasibility_tolerance)
-        if objective + 1e-7 * (1 + abs(objective)) < least_objective or violation < least_violation / 2:
+        if (
+            objective + 1e-7 * (1 + abs(objective)) < least_objective
+            or violation < least_violation / 2
+        ):
             self._stalled_at = min(objective, least_objective), min(violation, least_violation)
             self._remedies = 0
         self._remedies += 1

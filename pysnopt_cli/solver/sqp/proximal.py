@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver, Status
+from pysnopt_cli.solver.qp.solver import QuadraticSolver, Status
 
 _MARGIN = 1e-3  # on the feasibility tolerance, so that later steps have room for rounding
 
@@ -69,7 +69,7 @@ class Projector:
         qp.feasibility_tolerance = _MARGIN * tolerance
         limit = self._control.options.proximal_iterations_limit
         status = qp.solve(NEVER if limit is None else limit)
-        if status == Status.STOPPED:
+        if qp.stop:
             raise ExitError(qp.stop)
         if status == Status.INFEASIBLE:
             return None

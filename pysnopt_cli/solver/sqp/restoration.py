@@ -19,7 +19,7 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.judge.nonlinear import is_locally_infeasible, measure
-from pysnopt_cli.solver.qp.solver import QuadraticSolver, Status
+from pysnopt_cli.solver.qp.solver import QuadraticSolver
 from pysnopt_cli.solver.sqp.proximal import Projector
 from pysnopt_cli.solver.sqp.record import Record
 from pysnopt_cli.solver.sqp.start import displace
@@ -90,7 +90,8 @@ class Restoration:
 
     def _residual(self, activity: Reals) -> Reals:
         rows = activity[: self._evaluator.nonlinear_rows]
-        return rows.clip(*self._row_bounds) - rows
+        residual: Reals = rows.clip(*self._row_bounds) - rows
+        return residual
 
     def _descend(self, point: Point) -> tuple[Point, Reals]:
         """A point that is feasible or cannot be improved, and the multipliers that show which."""
@@ -143,7 +144,8 @@ class Restoration:
         diagonal[:n] = damping
         qp.hessian.set_low_rank(diagonal, np.empty((0, len(diagonal))), np.empty(0))
         qp.value[:] = 0
-        if qp.solve() == Status.STOPPED:
+        qp.solve()
+        if qp.stop:
             raise ExitError(qp.stop)
         left = qp.value[n : len(diagonal)]
         x = self._projector.within_bounds(point.x + size * qp.value[:n])

@@ -14,16 +14,18 @@ from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
 from pysnopt_cli.solver.judge.nonlinear import measure
+from pysnopt_cli.solver.linear import solve_linear
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.sqp.major import MajorIterations
 from pysnopt_cli.solver.sqp.proximal import Projector, linear_part
 from pysnopt_cli.solver.sqp.record import Record
 from pysnopt_cli.solver.sqp.restoration import Restoration
+from pysnopt_cli.solver.sqp.stall import explain_stall
 from pysnopt_cli.solver.sqp.start import defined_point, suggested_start
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
 _MOST_RESTORATIONS = 5
-_MAY_BE_INFEASIBLE = Exit.INFEASIBLE, Exit.UNBOUNDED, Exit.CANNOT_IMPROVE
+_MAY_BE_INFEASIBLE = Exit.INFEASIBLE, Exit.UNBOUNDED, Exit.CANNOT_IMPROVE, Exit.VIOLATION_LIMIT
 
 
 def solve_nonlinear(problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
@@ -79,11 +81,8 @@ class _Run:
 
     def satisfy_linear_rows(self) -> Outcome | None:
         """Move `x` into the linear constraints, or return the simplex method's verdict."""
-        problem = self.evaluator.problem
-        x = None if (problem.lower > problem.upper).any() else self.projector.nearest(self.x)
+        problem, x = self.evaluator.problem, self.projector.nearest(self.x)
         if x is None:
-            from pysnopt_cli.solver.linear import solve_linear
-
             outcome = solve_linear(linear_part(problem), self.control, None)
             if outcome.exit is not Exit.OPTIMAL:
                 return outcome
@@ -113,7 +112,7 @@ class _Run:
             if failure := restoration.restore(record.point, first):
                 return failure
             exit = majors.run(None)
-        if exit in _MAY_BE_INFEASIBLE and not self._is_feasible(record.point):
+        if exit in (Exit.INFEASIBLE, Exit.UNBOUNDED) and not self._is_feasible(record.point):
             return Exit.CANNOT_IMPROVE
         return exit
 
@@ -141,6 +140,9 @@ class _Run:
         if exit is Exit.SUPERBASICS_LIMIT:
             count = control.options.superbasics_limit or 0
         point = record.point
+        if exit in (Exit.CANNOT_IMPROVE, Exit.ACCURACY_NOT_ACHIEVED):
+            errors = measure(self.evaluator, point, record.pi)
+            explain_stall(self.evaluator, point, errors, majors.line.undefined, control)
         return Outcome(
             exit,
             majors.subproblem.basis(point.x, point.activity),

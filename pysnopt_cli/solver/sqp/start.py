@@ -35,7 +35,9 @@ def suggested_start(problem: Problem, basis: Basis | None) -> Reals:
     return x.clip(lower, upper)
 
 
-def defined_point(evaluator: Evaluator, projector: Projector, x: Reals, control: RunControl) -> Point:
+def defined_point(
+    evaluator: Evaluator, projector: Projector, x: Reals, control: RunControl
+) -> Point:
     """The point x, or failing that a defined one near it. Raises `ExitError` if none is found."""
     if point := evaluator.at(x):
         return point

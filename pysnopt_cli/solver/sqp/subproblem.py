@@ -1,7 +1,7 @@
 """The quadratic program of a major iteration, posed in the step p from the point x:
 
-    minimise  g'p + p'Hp / 2 + weight (violation of the nonlinear rows)
-    subject to  lower <= (x + p, r(x) + Jp) <= upper.
+minimise  g'p + p'Hp / 2 + weight (violation of the nonlinear rows)
+subject to  lower <= (x + p, r(x) + Jp) <= upper.
 """
 
 import math
@@ -47,7 +47,10 @@ class Subproblem:
         self._entry_scales = None if scales is None else scales[evaluator.pattern.entry_columns()]
         self._lower, self._upper = problem.lower[:n], problem.upper[:n]
         self._options = options = control.options
-        self._limits = options.minor_iterations_limit or NEVER, options.new_superbasics_limit or NEVER
+        self._limits = (
+            options.minor_iterations_limit or NEVER,
+            options.new_superbasics_limit or NEVER,
+        )
         self._x = self._lower
         self._optimality = min(
             options.minor_optimality_tolerance, _MARGIN * options.major_optimality_tolerance
@@ -64,7 +67,7 @@ class Subproblem:
         np.subtract(self._problem.upper, here, qp.upper)
         qp.cost[:] = point.gradient
         qp.matrix_value[:] = point.jacobian
-        if self.scales is not None:
+        if self.scales is not None and self._entry_scales is not None:
             qp.lower[:n] /= self.scales
             qp.upper[:n] /= self.scales
             qp.cost[:] *= self.scales
@@ -95,7 +98,7 @@ class Subproblem:
         if status == Status.INFEASIBLE and self._forgive_rounding():
             qp.value[:] = 0
             status = qp.solve(*self._limits, shift, convexify)
-        if status == Status.STOPPED:
+        if qp.stop:
             raise ExitError(qp.stop)
         p = qp.value[:n].copy() if self.scales is None else qp.value[:n] * self.scales
         target = self._x + p
