@@ -20,6 +20,8 @@ from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.crash import slack_basis
 from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
 
+ON_BOUND = 1e-7  # the relative distance within which a nonbasic value means its bound
+
 
 def solve(
     problem: Problem,
@@ -33,7 +35,9 @@ def solve(
     control = RunControl(options or Options(), listener, interrupted)
     problem = _as_the_options_say(problem, control.options)
     try:
-        _check_start(problem, basis)
+        if basis is not None:
+            _check_start(problem, basis)
+            basis = _onto_bounds(problem, basis)
         reserve_storage(problem, control)
         with np.errstate(all="ignore"):  # the judge refuses whatever has overflowed
             return _conclude(problem, control, _run_method(problem, control, basis))
@@ -79,9 +83,7 @@ def _as_the_options_say(problem: Problem, options: Options) -> Problem:
     )
 
 
-def _check_start(problem: Problem, basis: Basis | None) -> None:
-    if basis is None:
-        return
+def _check_start(problem: Problem, basis: Basis) -> None:
     if not len(basis.state) == len(basis.value) == len(problem.lower):
         cause = f"The basis has {len(basis.state)} variables, and the model {len(problem.lower)}"
         raise ExitError(Exit.BASIS_DIMENSIONS, cause)
@@ -89,6 +91,14 @@ def _check_start(problem: Problem, basis: Basis | None) -> None:
     if basics != problem.row_count:
         cause = f"The basis has {basics} basic variables for {problem.row_count} rows"
         raise ExitError(Exit.WRONG_BASIC_COUNT, cause, basics)
+
+
+def _onto_bounds(problem: Problem, basis: Basis) -> Basis:
+    """A result's nonbasic rows are on their bounds but for rounding, and are meant to be."""
+    bound = np.where(basis.state == State.AT_UPPER, problem.upper, problem.lower)
+    near = np.abs(basis.value - np.where(np.isfinite(bound), bound, np.nan))
+    on_bound = (near <= ON_BOUND * (1.0 + np.abs(bound))) & (basis.state < State.SUPERBASIC)
+    return Basis(basis.state, np.where(on_bound, bound, basis.value))
 
 
 def _unmoved(problem: Problem, basis: Basis | None, exit: Exit, count: int = 0) -> Outcome:

@@ -61,6 +61,7 @@ class Simplex:
             "segments": options.partial_price or 1,
             "pause_after_factorizing": self._supervisor.logs_factorizations,
         }
+        self._cold = start is None
         start = start or model.cold_start(control)
         lp.load(start.state, start.value / model.scales)
         self.farkas_multipliers = np.zeros(problem.row_count)  # after INFEASIBLE
@@ -81,7 +82,8 @@ class Simplex:
             if not infeasible and not nonoptimal:
                 return Status.OPTIMAL
             if rounds > 0 or method == "automatic":
-                method = "dual" if infeasible else "primal"
+                first_choice = rounds == 0 and self._cold and unboxed == 0
+                method = "dual" if infeasible or first_choice else "primal"
             if method == "dual":
                 status = self._run_dual(needs_phase_one=unboxed > 0, perturbed=rounds == 0)
             else:

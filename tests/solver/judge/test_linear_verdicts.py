@@ -24,7 +24,13 @@ def test_the_optimum_is_granted_in_its_own_sense_only():
 
 @pytest.mark.parametrize(
     ("x", "duals"),
-    [([0, 4.0001], [-2]), ([4, 0], [-1]), ([0, 3.9], [-2]), ([0, np.nan], [-2]), ([0, 4], [np.nan])],
+    [
+        ([0, 4.0001], [-2]),
+        ([4, 0], [-1]),
+        ([0, 3.9], [-2]),
+        ([0, np.nan], [-2]),
+        ([0, 4], [np.nan]),
+    ],
 )
 def test_other_points_are_refused(x, duals):
     assert not is_optimal(point(LP, x, duals), Options())

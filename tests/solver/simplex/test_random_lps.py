@@ -101,7 +101,9 @@ def test_a_restart_after_a_change_finds_the_new_optimum_sooner(change):
         if change == "cost":
             changed = replace(problem, cost=problem.cost + 0.3 * (np.arange(len(problem.cost)) < 3))
         else:
-            changed = replace(problem, upper=problem.upper + 0.3 * (np.arange(len(basis.state)) < 9))
+            changed = replace(
+                problem, upper=problem.upper + 0.3 * (np.arange(len(basis.state)) < 9)
+            )
         result = solve(changed, basis=basis)
         assert_right(changed, result, *highs_answer(changed))
         warm += result.iterations
