@@ -16,6 +16,7 @@ from pysnopt_cli.model.options.problem import ProblemOptions
 from pysnopt_cli.model.options.qp import QPOptions
 from pysnopt_cli.model.options.simplex import SimplexOptions
 from pysnopt_cli.model.options.sqp import SQPOptions
+from pysnopt_cli.model.options.user import UserOptions
 from pysnopt_cli.model.options.workspace import WorkspaceOptions
 
 
@@ -30,6 +31,7 @@ class Options(
     FileOptions,
     PrintingOptions,
     WorkspaceOptions,
+    UserOptions,
     InertOptions,
 ):
     """The settings of a solve, frozen: `Options(iterations_limit=50, presolve=False)`.
