@@ -5,7 +5,7 @@ import os
 
 import click
 
-COMMANDS = ("solve", "profile", "reading", "startup", "memory", "growth")
+COMMANDS = ("solve", "nonlinear", "profile", "reading", "startup", "memory", "growth")
 
 
 class _LazyGroup(click.Group):

@@ -61,7 +61,7 @@ def main(
     if disguise and restart:
         raise click.UsageError("give --disguise or --restart, not both")
     peer = None if peer == "none" else peer or _usual_peer(models)
-    options = _options(specs)
+    options = read_options(specs)
     rows = []
     click.echo(table.heading(peer))
     with closing(Worker(fresh)) as worker:
@@ -84,7 +84,7 @@ def _usual_peer(models: list[Model]) -> str:
     return USUAL_PEERS.get(max(suffixes, key=suffixes.count), "highs")
 
 
-def _options(lines: tuple[str, ...]) -> Options:
+def read_options(lines: tuple[str, ...]) -> Options:
     block = Block()
     for number, line in enumerate(lines, 1):
         block.apply(line, "-o", number)

@@ -1,8 +1,10 @@
 """A process that does the runs, so that a crash or a hang costs only one of them."""
 
 import multiprocessing
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from typing import Any
 
 from benchmarks.run import Run, run
 from benchmarks.solvers import Task
@@ -20,18 +22,30 @@ class Worker:
         self._warm: set[str] = set()
 
     def run(self, solver: str, task: Task, reference: dict[str, str]) -> Run:
+        solves = 2 if task.variant in EDITS else 1
+        warm_up = not (self._fresh or solver in self._warm)
+        try:
+            seconds = solves * task.time_limit + GRACE_SECONDS
+            done = self.call(run, (solver, task, reference, warm_up), seconds)
+        except TimeoutError:
+            return Run.failed("hung", task)
+        except ChildProcessError as error:
+            return Run.failed("crashed", task, str(error))
+        self._warm.add(solver)
+        return done
+
+    def call(self, function: Callable[..., Run], arguments: tuple[Any, ...], seconds: float) -> Run:
+        """function(*arguments) in the process. Raises `TimeoutError` or `ChildProcessError`."""
         if self._process is None:
             self._start()
-        solves = 2 if task.variant in EDITS else 1
         try:
-            self._pipe.send((solver, task, reference, not (self._fresh or solver in self._warm)))
-            self._warm.add(solver)
-            if not self._pipe.poll(solves * task.time_limit + GRACE_SECONDS):
+            self._pipe.send((function, arguments))
+            if not self._pipe.poll(seconds):
                 self.close()
-                return Run.failed("hung", task)
+                raise TimeoutError
             done: Run = self._pipe.recv()
         except (EOFError, ConnectionError):
-            return Run.failed("crashed", task, f"exit status {self.close()}")
+            raise ChildProcessError(f"exit status {self.close()}") from None
         if self._fresh:
             self.close()
         return done
@@ -39,6 +53,7 @@ class Worker:
     def close(self) -> int | None:
         """End the process, and return its exit status."""
         process, self._process = self._process, None
+        self._warm.clear()
         if process is None:
             return None
         process.kill()
@@ -52,12 +67,12 @@ class Worker:
         self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
         self._process.start()
         far_end.close()
-        self._warm.clear()
 
 
 def _serve(pipe: Connection) -> None:
     try:
         while True:
-            pipe.send(run(*pipe.recv()))
+            function, arguments = pipe.recv()
+            pipe.send(function(*arguments))
     except (EOFError, ConnectionError, KeyboardInterrupt):
         return

@@ -28,7 +28,7 @@ ORDINARY_CALL, FIRST_CALL, LAST_CALL = 0, 1, 2  # nState; the last has inform ad
 WORD_LENGTH = 8  # of cu's elements; Fortran takes it as a hidden last argument
 
 _LINKING_HINT = (
-    "\nIn a Fortran module it needs bind(C), and in C++ extern \"C\", to be found by that name."
+    '\nIn a Fortran module it needs bind(C), and in C++ extern "C", to be found by that name.'
 )
 _RETRY_HINT = "\nIf mode = -1 means 'undefined here, try a shorter step', set Retry undefined Yes."
 
@@ -69,7 +69,9 @@ class LibraryFunctions(NonlinearFunctions):
         with self._lock:
             first = self._state[0] == FIRST_CALL
             try:
-                defined = self._call_each(x, WITH_DERIVATIVES if derivatives or first else VALUES_ONLY)
+                defined = self._call_each(
+                    x, WITH_DERIVATIVES if derivatives or first else VALUES_ONLY
+                )
             finally:
                 self._state[0] = ORDINARY_CALL
             spoilt = 0.0 if defined else np.nan

@@ -12,4 +12,6 @@ class UserOptions:
     user_integer_workspace = Integer(
         "User integer [workspace]", 100_000, "The length of iu.", snopt="500"
     )
-    user_real_workspace = Integer("User real [workspace]", 100_000, "The length of ru.", snopt="500")
+    user_real_workspace = Integer(
+        "User real [workspace]", 100_000, "The length of ru.", snopt="500"
+    )

@@ -1,0 +1,72 @@
+"""One solver on one .nl model, in the worker: read, solve and judge."""
+
+import importlib
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks.judges import Verdict
+from benchmarks.nonlinear.judge import judge
+from benchmarks.nonlinear.views import ProblemView
+from benchmarks.run import Run
+from benchmarks.solvers import Answer, Task, pysnopt
+from benchmarks.worker import Worker
+from pysnopt_cli.formats.models import read_model
+from pysnopt_cli.model.complaints import ModelError
+
+GRACE_SECONDS = 300.0  # casadi can take minutes to build the Hessian of a large model
+LAZY_MODULES = ("scipy.linalg", "scipy.sparse")  # importing them is not part of a solve
+WARM_UP_SECONDS = 0.05
+_warm: set[tuple[bool, bool]] = set()
+
+
+def attempt(worker: Worker, function: Callable[..., Run], task: Task, *arguments: object) -> Run:
+    """function(task, *arguments) in the worker, whatever becomes of it."""
+    try:
+        seconds = task.time_limit + GRACE_SECONDS
+        return worker.call(_guarded, (function, task, *arguments), seconds)
+    except TimeoutError:
+        return Run.failed("hung", task)
+    except ChildProcessError as error:
+        return Run.failed("crashed", task, str(error))
+
+
+def _guarded(function: Callable[..., Run], task: Task, *arguments: object) -> Run:
+    try:
+        return function(task, *arguments)
+    except ModelError as error:
+        return Run.failed("refused", task, error.cause)
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return Run.failed("error", task, f"{error!r} at {Path(place.filename).name}:{place.lineno}")
+
+
+def run(task: Task, solver: str, reference: dict[str, str], independent: bool) -> Run:
+    """With `independent`, the judge has the model from casadi and not from pysnopt's reader."""
+    problem = read_model(task.path, task.options)
+    if independent:
+        from benchmarks.nonlinear import peer
+
+    if solver == "ipopt":
+        answer = peer.solve_by_ipopt(task)
+    else:
+        warm_up(task, (problem.functions is None, problem.quadratic is None))
+        answer = pysnopt.solve(problem, task)
+    view = peer.view(task.path) if independent else ProblemView(problem)
+    return settled(task, answer, judge(view, problem, answer, reference))
+
+
+def warm_up(task: Task, kind: tuple[bool, bool]) -> None:
+    """Before the first model of each kind, solve a copy briefly, so that imports are not timed."""
+    if kind not in _warm:
+        _warm.add(kind)
+        for module in LAZY_MODULES:
+            importlib.import_module(module)
+        copy = read_model(task.path, task.options)
+        pysnopt.solve(copy, task._replace(time_limit=WARM_UP_SECONDS))
+
+
+def settled(task: Task, answer: Answer, verdict: Verdict) -> Run:
+    if verdict.solved and answer.seconds > task.time_limit:
+        verdict = verdict._replace(word="late", solved=False)
+    return Run(answer._replace(x=None, duals=None, basis=None), verdict)
