@@ -1,7 +1,10 @@
 """The `pysnopt` command group. Each command is imported when it is named."""
 
+import errno
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -71,19 +74,23 @@ def pysnopt() -> None:
 
 
 def dispatch(arguments: Sequence[str], stop: StopRequest) -> int:
-    """Run a command, keeping click's own statuses (1 and 2) from passing for an EXIT."""
+    """Run a command. click's `main` would end with 1 or 2, which here are EXITs."""
+    if os.environ.get("_PYSNOPT_COMPLETE"):
+        pysnopt.main(arguments, "pysnopt")
     try:
-        return pysnopt.main(arguments, "pysnopt", standalone_mode=False, obj=stop) or 0
+        with pysnopt.make_context("pysnopt", list(arguments), obj=stop) as context:
+            return pysnopt.invoke(context) or 0
+    except click.exceptions.Exit:  # --help, --version
+        return 0
     except click.ClickException as error:
-        error.show()
+        with suppress(OSError):
+            error.show()
         return status.BAD_USAGE
     except status.RefusedError as error:
         complain(str(error))
         return error.status
-    except click.Abort:
-        raise KeyboardInterrupt from None
-    except SystemExit as exit:
-        if not isinstance(exit.__context__, BrokenPipeError):
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC):
             raise
         abandon(sys.stdout)
         return status.WRITE_FAILED
