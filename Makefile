@@ -8,7 +8,7 @@ CYTHON := $(filter %.pyx %.pxd,$(SOURCES))
 # The build folder is kept, so that only the kernels that changed are compiled again.
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=build/release
 
-.PHONY: run test lint bench clean
+.PHONY: generate manual check-install run test lint bench clean
 
 run: $(VENV)/installed
 	$(BIN)/pysnopt problems/diet.mps problems/diet.spc
@@ -27,6 +27,16 @@ lint: $(VENV)/installed $(VENV)/with-lint
 MODELS ?= $(firstword $(wildcard ../shared/corpus/netlib) problems)
 bench: $(VENV)/installed $(VENV)/with-bench
 	$(BIN)/python -m benchmarks solve $(MODELS) $(ARGS)
+
+generate: $(VENV)/installed
+	$(BIN)/python tools/generate.py
+
+manual: $(VENV)/created $(VENV)/with-docs
+	$(BIN)/mkdocs build --strict --site-dir build/manual
+
+# Compiles everything twice, from what is committed. MODEL= names another model to solve.
+check-install:
+	$(PYTHON) tools/check_install.py $(MODEL)
 
 clean:
 	rm -rf build $(VENV)
