@@ -19,14 +19,15 @@ cdef class Partition:
     cdef double least_growth_limit, growth_limit
     cdef readonly int swaps, repairs, factorizations
 
-    # Each of these returns whether it changed the basis.
-    cdef bint start(self) except -1
+    cdef int start(self) except -1
+    # Each of these two returns whether it changed the basis.
     cdef bint factorize(self) except -1
     cdef bint improve(self) except -1
 
     cdef int choose(self) except -1  # by `preference`, and factorize
     cdef int choose_stable(self) except -1
     cdef bint is_nearly_singular(self) noexcept
+    cdef double inverse_size(self) noexcept
     cdef double growth(self) noexcept
     cdef void solve_row(self, index_t position) noexcept
     # After `solve_row` and `Workspace.solve_column`. Returns whether the factors stayed accurate.

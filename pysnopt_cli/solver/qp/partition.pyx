@@ -10,6 +10,7 @@ from libc.stdint cimport uint32_t
 
 from pysnopt_cli.model.numeric cimport AT_UPPER, BASIC, SUPERBASIC
 from pysnopt_cli.solver.linalg.pivots cimport Columns
+from pysnopt_cli.solver.qp.dense cimport largest_size
 from pysnopt_cli.solver.qp.workspace cimport add_column, is_hard, set_state
 
 cdef double LARGEST_MULTIPLIER = 1.9  # below 2, a row (1, -2, 1) cannot compound its growth
@@ -19,6 +20,14 @@ cdef double SLACK_PREFERENCE = 100.0  # a basic slack makes no fill, and adds no
 cdef double RANK_MARGIN = 300.0
 cdef double GROWTH_MARGIN = 30.0  # over the growth that a fresh choice leaves
 cdef double UPDATE_ERROR = 1e-8  # in the pivot; more calls for fresh factors
+# A triangular B can amplify errors at every row. Past this, nonbasic variables may enter too.
+cdef double HOPELESS_INVERSE = 1e12
+
+
+cdef inline double draw(uint32_t* seed) noexcept:
+    """A pseudo-random number in [-1, 1)."""
+    seed[0] = seed[0] * 1664525u + 1013904223u
+    return (seed[0] >> 8) / 8388608.0 - 1.0
 
 
 @cython.final
@@ -29,7 +38,7 @@ cdef class Partition:
         self.preference = w.arena.reals(w.total)
         self.least_growth_limit = self.growth_limit = 1.0 / swap_tolerance
 
-    cdef bint start(self) except -1:
+    cdef int start(self) except -1:
         """Factorize the basis that the states name, however many or dependent its columns are."""
         cdef Workspace w = self.w
         cdef index_t j, count = 0
@@ -40,15 +49,25 @@ cdef class Partition:
                 if count < w.m:
                     w.basic[count] = j
                 count += 1
-        if count != w.m:
+        if count != w.m or not self.factorize() and self.is_nearly_singular():
             self.choose_stable()
-            return True
-        if self.factorize():
-            return True
-        if self.is_nearly_singular():
-            self.choose_stable()
-            return True
-        return self.improve()
+        self.improve()
+        if self.inverse_size() > HOPELESS_INVERSE:
+            for j in range(w.total):
+                self.preference[j] = w.low[j] < w.high[j]
+            self.choose()
+        return 0
+
+    cdef double inverse_size(self) noexcept:
+        """An estimate of the norm of inv(B)."""
+        cdef SparseVector vector = self.w.dense_column
+        cdef uint32_t seed = 1
+        cdef index_t i
+        for i in range(self.w.m):
+            vector.value[i] = draw(&seed)
+        vector.reindex()
+        self.w.solve(vector, False)
+        return largest_size(vector.value, self.w.m)
 
     cdef bint is_nearly_singular(self) noexcept:
         cdef Elimination elimination = self.w.factors.elimination
@@ -86,8 +105,7 @@ cdef class Partition:
         moves.clear()
         for j in range(w.total):
             if w.states[j] > AT_UPPER and w.states[j] != BASIC:
-                seed = seed * 1664525u + 1013904223u
-                add_column(w, j, (seed >> 8) / 8388608.0 - 1.0, moves.value)
+                add_column(w, j, draw(&seed), moves.value)
         moves.reindex()
         w.solve(moves, False)
         for k in range(moves.count):

@@ -1,0 +1,97 @@
+"""From an interior point to states, exact zeros in the multipliers, and a basis."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Mask, Reals, States
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
+from pysnopt_cli.solver.qp.matching import match_rows
+from pysnopt_cli.solver.qp.push import Pushes
+from pysnopt_cli.solver.qp.solver import BETWEEN, FACTOR_TOLERANCE
+from pysnopt_cli.solver.qp.workspace import Workspace
+
+# With more rows than this, factorizing a basis may cost more than the interior method did. Then
+# only the rows that a matching leaves short of variables are factorized.
+MOST_ROWS_FACTORIZED = 2000
+
+
+def cross_over(
+    matrix: SparseMatrix,
+    lower: Reals,
+    upper: Reals,
+    value: Reals,
+    reduced_gradient: Reals,
+    control: RunControl,
+    *,
+    to_vertex: bool = False,
+) -> tuple[Basis, Reals]:
+    """A basis for a nearly complementary point of a minimisation, and its duals.
+
+    Nonbasic variables are put on their bounds, and the others' multipliers become zero. The rest
+    of x stays as it is, unless `to_vertex` asks for no superbasics, as suits an LP. A run that is
+    told to stop gets a valid basis early.
+    """
+    rows, columns = matrix.shape
+    state = classify(matrix, lower, upper, value, reduced_gradient)
+    value = np.where(state == State.AT_UPPER, upper, np.where(state == State.AT_LOWER, lower, value))
+    multipliers = np.where(state == State.SUPERBASIC, 0.0, reduced_gradient)
+    pushed = np.ones(len(state), bool)
+    if rows > MOST_ROWS_FACTORIZED and not to_vertex:
+        work = Workspace(matrix)
+        work.state[:] = state
+        pushed[columns:] = match_rows(work)
+        state = work.state.copy()
+        pushed[:columns] = False
+        pushed[matrix.entry_columns()[pushed[columns:][matrix.index] & (matrix.value != 0)]] = True
+        matrix = _block(matrix, pushed[columns:], pushed[:columns])
+    if pushed.any():
+        work = Workspace(matrix)
+        work.lower[:], work.upper[:], work.state[:] = lower[pushed], upper[pushed], state[pushed]
+        work.value[:], work.reduced_gradient[:] = value[pushed], multipliers[pushed]
+        _push(work, control, to_vertex)
+        state[pushed] = np.where(work.state == BETWEEN, State.AT_LOWER, work.state)
+        value[pushed], multipliers[pushed] = work.value, work.reduced_gradient
+    return Basis(state, value), multipliers[columns:]
+
+
+def classify(
+    matrix: SparseMatrix, lower: Reals, upper: Reals, value: Reals, reduced_gradient: Reals
+) -> States:
+    """A variable is on a bound if moving it there does less harm than zeroing its multiplier.
+
+    Moving a column upsets the rows by its largest entry, and zeroing a dual the columns by the
+    row's.
+    """
+    columns, sizes = matrix.column_count, np.abs(matrix.value)
+    weight = np.ones(len(value))
+    np.maximum.at(weight, matrix.entry_columns(), sizes)
+    np.maximum.at(weight, columns + matrix.index, sizes)
+    weight[columns:] = 1.0 / weight[columns:]
+    state = np.full(len(value), State.SUPERBASIC, np.int8)
+    state[weight * (upper - value) <= np.maximum(-reduced_gradient, 0.0)] = State.AT_UPPER
+    state[weight * (value - lower) <= np.maximum(reduced_gradient, 0.0)] = State.AT_LOWER
+    state[lower == upper] = State.AT_LOWER
+    return state
+
+
+def _block(matrix: SparseMatrix, rows: Mask, columns: Mask) -> SparseMatrix:
+    """The rows and columns marked. The other columns have only zeros in those rows."""
+    kept = matrix.select(rows[matrix.index] & columns[matrix.entry_columns()])
+    start = np.append(kept.start[:-1][columns], kept.start[-1])
+    index = (np.cumsum(rows, dtype=np.int32) - 1)[kept.index]
+    return SparseMatrix(int(rows.sum()), start, index, kept.value)
+
+
+def _push(work: Workspace, control: RunControl, to_vertex: bool) -> None:
+    options = control.options
+    rules = pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage)
+    pushes = Pushes(work, rules, options.lu_swap_tolerance)
+    stages: list[Callable[[], bool]] = [pushes.push_duals, pushes.push_primals]
+    for stage in stages[: 1 + to_vertex]:
+        while not stage() and not control.stop_requested():
+            pass
+    control.note(f"Crossover made {pushes.exchanges} exchanges", detail=True)

@@ -1,0 +1,47 @@
+"""Ending an LP or a QP from the point at which an interior method stopped."""
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import is_optimal
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
+from pysnopt_cli.solver.linear import solve_linear
+from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.qp.crossover import cross_over
+from pysnopt_cli.solver.qp.solve import solve_quadratic
+
+
+def finish_interior(problem: Problem, control: RunControl, value: Reals, duals: Reals) -> Outcome:
+    """The objective must be convex. The outcome has passed the judge."""
+    point = Measurement(problem, value, duals)
+    sense = -1.0 if problem.maximize else 1.0
+    matrix, lower, upper = problem.matrix, problem.lower, problem.upper
+    gradient = sense * point.reduced_gradient
+    if problem.quadratic is None:
+        return solve_linear(problem, control, _vertex(problem, control, value, gradient))
+    basis, duals = cross_over(matrix, lower, upper, value, gradient, control)
+    if is_optimal(Measurement(problem, basis.value, sense * duals), control.options):
+        return Outcome(Exit.OPTIMAL, basis, sense * duals + 0.0)
+    return solve_quadratic(problem, control, basis)
+
+
+def _vertex(problem: Problem, control: RunControl, value: Reals, gradient: Reals) -> Basis:
+    """The pushes compare pivots, so they work on the scaled model."""
+    bounded = np.isfinite(problem.lower) | np.isfinite(problem.upper)
+    matrix = problem.matrix.select(bounded[problem.column_count :][problem.matrix.index])
+    scales = choose_scales(matrix, control.options.scale_tolerance).scales
+    basis, _ = cross_over(
+        scale_matrix(matrix, scales),
+        problem.lower / scales,
+        problem.upper / scales,
+        value / scales,
+        gradient * scales,
+        control,
+        to_vertex=True,
+    )
+    return Basis(basis.state, np.where(basis.state < State.SUPERBASIC, np.nan, basis.value * scales))
