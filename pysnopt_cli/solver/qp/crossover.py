@@ -37,7 +37,9 @@ def cross_over(
     """
     rows, columns = matrix.shape
     state = classify(matrix, lower, upper, value, reduced_gradient)
-    value = np.where(state == State.AT_UPPER, upper, np.where(state == State.AT_LOWER, lower, value))
+    value = np.where(
+        state == State.AT_UPPER, upper, np.where(state == State.AT_LOWER, lower, value)
+    )
     multipliers = np.where(state == State.SUPERBASIC, 0.0, reduced_gradient)
     pushed = np.ones(len(state), bool)
     if rows > MOST_ROWS_FACTORIZED and not to_vertex:

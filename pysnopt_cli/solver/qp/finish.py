@@ -18,20 +18,22 @@ from pysnopt_cli.solver.qp.solve import solve_quadratic
 
 def finish_interior(problem: Problem, control: RunControl, value: Reals, duals: Reals) -> Outcome:
     """The objective must be convex. The outcome has passed the judge."""
-    point = Measurement(problem, value, duals)
-    sense = -1.0 if problem.maximize else 1.0
-    matrix, lower, upper = problem.matrix, problem.lower, problem.upper
-    gradient = sense * point.reduced_gradient
     if problem.quadratic is None:
-        return solve_linear(problem, control, _vertex(problem, control, value, gradient))
-    basis, duals = cross_over(matrix, lower, upper, value, gradient, control)
+        return solve_linear(problem, control, vertex_basis(problem, control, value, duals))
+    sense = -1.0 if problem.maximize else 1.0
+    gradient = sense * Measurement(problem, value, duals).reduced_gradient
+    basis, duals = cross_over(
+        problem.matrix, problem.lower, problem.upper, value, gradient, control
+    )
     if is_optimal(Measurement(problem, basis.value, sense * duals), control.options):
         return Outcome(Exit.OPTIMAL, basis, sense * duals + 0.0)
     return solve_quadratic(problem, control, basis)
 
 
-def _vertex(problem: Problem, control: RunControl, value: Reals, gradient: Reals) -> Basis:
-    """The pushes compare pivots, so they work on the scaled model."""
+def vertex_basis(problem: Problem, control: RunControl, value: Reals, duals: Reals) -> Basis:
+    """A start for the simplex method. The pushes compare pivots, so the model is scaled."""
+    sense = -1.0 if problem.maximize else 1.0
+    gradient = sense * Measurement(problem, value, duals).reduced_gradient
     bounded = np.isfinite(problem.lower) | np.isfinite(problem.upper)
     matrix = problem.matrix.select(bounded[problem.column_count :][problem.matrix.index])
     scales = choose_scales(matrix, control.options.scale_tolerance).scales
@@ -44,4 +46,6 @@ def _vertex(problem: Problem, control: RunControl, value: Reals, gradient: Reals
         control,
         to_vertex=True,
     )
-    return Basis(basis.state, np.where(basis.state < State.SUPERBASIC, np.nan, basis.value * scales))
+    return Basis(
+        basis.state, np.where(basis.state < State.SUPERBASIC, np.nan, basis.value * scales)
+    )

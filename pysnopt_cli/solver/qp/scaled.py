@@ -19,7 +19,7 @@ FEASIBILITY_SHARE = 0.1
 OPTIMALITY_SHARE = 0.01
 TIGHTENING = 0.03
 FINEST_TOLERANCE = 1e-13
-CRASH_OPTION = 3
+CRASH_OPTION = 2  # inequalities too: each free column left out of B would start as a superbasic
 
 
 class ScaledQP:
