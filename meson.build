@@ -39,6 +39,7 @@ kernel_folders = [
   'formats/mps',
   'formats/nl',
   'model/tape',
+  'solver/ldl',
   'solver/linalg',
   'solver/qp',
   'solver/simplex',

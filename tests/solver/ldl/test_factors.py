@@ -1,0 +1,101 @@
+import sys
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+from pysnopt_cli.solver.ldl.tree import AssemblyTree
+
+
+def analyse(matrix, poll=lambda: None, most_entries=sys.maxsize):
+    """The factors-to-be, and the values and diagonal to give them."""
+    below = sp.tril(sp.coo_array(matrix), -1).tocoo()
+    rows, columns = below.row.astype(np.int32), below.col.astype(np.int32)
+    tree = AssemblyTree(matrix.shape[0], rows, columns)
+    factors = SymmetricFactors(tree, rows, columns, poll, most_entries)
+    return factors, below.data.astype(float), np.array(matrix.diagonal(), float)
+
+
+def saddle(rng, n, m, density):
+    """An indefinite Hessian with many zeros on its diagonal, and a Jacobian of full rank."""
+    hessian = rng.normal(size=(n, n)) * (rng.random((n, n)) < density / 2)
+    hessian += hessian.T + np.diag(rng.normal(size=n) * (np.arange(n) >= m))
+    jacobian = rng.normal(size=(m, n)) * (rng.random((m, n)) < density) + 3 * np.eye(m, n)
+    return np.block([[hessian, jacobian.T], [jacobian, np.zeros((m, m))]])
+
+
+def grid(side):
+    line = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    return sp.kronsum(line, line).tocsr()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_indefinite_systems_are_solved_with_the_right_inertia(seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(1, 250))
+    matrix = saddle(rng, n, int(rng.integers(0, n + 1)), rng.choice([0.005, 0.02, 0.1, 0.9]))
+    factors, values, diagonal = analyse(matrix)
+    factors.factorize(values, diagonal, rng.choice([0.5, 0.01]))
+    eigenvalues = np.linalg.eigvalsh(matrix)
+    assert factors.inertia == ((eigenvalues > 0).sum(), (eigenvalues < 0).sum(), 0)
+    right = matrix @ rng.normal(size=len(matrix))
+    assert matrix @ factors.solve(right) == pytest.approx(right, abs=1e-8)
+
+
+def test_refinement_mends_a_factorization_without_pivoting():
+    rng = np.random.default_rng(1)
+    jacobian = rng.normal(size=(60, 100)) * (rng.random((60, 100)) < 0.05) + np.eye(60, 100)
+    matrix = np.block([[np.eye(100), jacobian.T], [jacobian, -1e-10 * np.eye(60)]])
+    factors, values, diagonal = analyse(matrix)
+    factors.factorize_quasidefinite(values, diagonal, np.repeat([1e-10, -1e-10], [100, 60]))
+    right = rng.normal(size=160)
+    solution = factors.solve(right)
+    assert np.abs(matrix @ solution - right).max() > 1e-12
+    assert factors.refine(right, solution, np.full(160, 1e-12)) <= 1
+    assert np.abs(matrix @ solution - right).max() <= 2e-12
+
+
+def test_a_pivot_of_the_wrong_sign_is_replaced():
+    factors, values, diagonal = analyse(np.array([[1.0, 2.0], [2.0, 1.0]]))
+    factors.factorize_quasidefinite(values, diagonal, np.full(2, 1e-8))
+    assert (factors.repaired, factors.inertia) == (1, (2, 0, 0))
+
+
+def test_singular_and_undefined_matrices_show_zero_pivots():
+    factors, values, diagonal = analyse(np.array([[1.0, 1, 0], [1, 1, 0], [0, 0, -2]]))
+    factors.factorize(values, diagonal, 0.1)
+    assert factors.inertia == (1, 1, 1)
+    factors.factorize(values, diagonal * np.nan, 0.1)
+    assert factors.inertia[2] > 0
+
+
+def test_repeated_and_diagonal_entries_add_up():
+    rows, columns = np.array([0, 1, 1], np.int32), np.array([1, 0, 1], np.int32)
+    factors = SymmetricFactors(AssemblyTree(2, rows, columns), rows, columns, lambda: None, 9)
+    factors.factorize(np.array([1.0, 2.0, 4.0]), np.array([0.0, 1.0]), 0.1)
+    assert factors.solve(np.array([6.0, 13.0])) == pytest.approx([1, 2])
+
+
+def test_the_ordering_keeps_a_grid_sparse():
+    assert analyse(grid(100))[0].tree.size < 300_000  # a band would have a million
+
+
+def test_a_dense_row_goes_last():
+    arrow = sp.eye_array(5000, format="lil")
+    arrow[4, :] = 1.0
+    assert analyse((arrow + arrow.T).tocsr())[0].tree.size < 5200
+
+
+def test_a_cap_on_storage_is_a_memory_error():
+    with pytest.raises(MemoryError):
+        analyse(grid(20), most_entries=100)
+
+
+def test_a_long_factorization_can_be_stopped():
+    def poll():
+        raise KeyboardInterrupt
+
+    factors, values, diagonal = analyse(np.ones((1600, 1600)) + np.eye(1600), poll)
+    with pytest.raises(KeyboardInterrupt):
+        factors.factorize(values, diagonal, 0.01)
