@@ -5,7 +5,17 @@ import os
 
 import click
 
-COMMANDS = ("solve", "nonlinear", "profile", "reading", "startup", "memory", "growth")
+COMMANDS = (
+    "solve",
+    "nonlinear",
+    "profile",
+    "reading",
+    "startup",
+    "memory",
+    "growth",
+    "batch",
+    "kills",
+)
 
 
 class _LazyGroup(click.Group):

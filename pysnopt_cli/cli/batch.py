@@ -99,4 +99,4 @@ def closing_words(rows: Sequence[tuple[Entry, Report | None]], table: str) -> st
     )
     counts = ", ".join(f"{count} {kind}" for kind, count in tally.most_common())
     advice = "\nAdd --resume to the same command to go on." if "not finished" in tally else ""
-    return f"{len(rows)} job{'s' * (len(rows) > 1)}: {counts}. Results are in {table}{advice}"
+    return f"{len(rows)} job{'s' * (len(rows) > 1)}: {counts}.\nResults are in {table}{advice}"

@@ -3,15 +3,19 @@
 import io
 import math
 import os
+from typing import TYPE_CHECKING
 
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.report.log import Progress
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 FORMATS = ("png", "svg", "pdf")
 _MOST_POINTS = 4000  # more than a picture is wide
 _MOST_MARKED = 60
-_MOST_TICKS = 5
-_ZERO_BELOW = 1e-12  # the log axes turn linear here, so that zero has a place
+_MOST_TICKS = 7
+_ZERO_BELOW = 1e-10  # rounding error, which is not to set the scale
 
 
 def format_of(path: str) -> str:
@@ -61,10 +65,7 @@ def draw(name: str, history: History, result: Result, format: str) -> bytes:
         panel.grid(alpha=0.3)
         panel.spines[["top", "right"]].set_visible(False)
         if place:
-            least = min((value for value in values if value > _ZERO_BELOW), default=1.0)
-            panel.set_yscale("symlog", linthresh=10.0 ** math.floor(math.log10(least)))
-            panel.yaxis.get_major_locator().set_params(numticks=_MOST_TICKS + 2)
-            panel.set_ylim(bottom=0, top=None if any(values) else 1)
+            _use_log_scale(panel, values)
     if result.objective is not None:
         panels[0].set_title(f"Final objective {result.objective:.10g}", loc="right", size="medium")
     panels[-1].set_xlabel("Major iteration" if major else "Iteration")
@@ -72,6 +73,18 @@ def draw(name: str, history: History, result: Result, format: str) -> bytes:
     picture = io.BytesIO()
     figure.savefig(picture, format=format)
     return picture.getvalue()
+
+
+def _use_log_scale(panel: "Axes", values: list[float]) -> None:
+    """The axis turns linear below the smallest value, so that zero has a place."""
+    sizes = [value for value in values if _ZERO_BELOW < value < math.inf]
+    panel.set_yscale("symlog", linthresh=10.0 ** math.floor(math.log10(min(sizes, default=1))))
+    panel.yaxis.get_major_locator().set_params(numticks=_MOST_TICKS)  # type: ignore[call-arg]
+    panel.set_ylim(0, 10.0 ** math.ceil(math.log10(max(sizes, default=1))))
+    if not sizes:
+        panel.text(
+            0.5, 0.5, "zero throughout", ha="center", color="gray", transform=panel.transAxes
+        )
 
 
 def _with_final_point(points: list[Progress], result: Result) -> list[Progress]:

@@ -42,7 +42,7 @@ def test_each_job_has_a_row_in_order_and_its_own_files():
     )
     assert informs() == [("_=diet", 0), ("short", 3), ("infeasible", 1), ("_-bad", 40), ("no", 64)]
     assert run.status == 64
-    assert "5 jobs" in run.last_line
+    assert "5 jobs: " in run.out
     diet, _, _, bad, _ = rows()
     assert float(diet["objective"]) == read_json("out/_=diet.json")["objective"]
     assert float(diet["objective"]) == pytest.approx(DIET_COST)
