@@ -8,17 +8,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pysnopt_cli.formats.models import read_model
+    from pysnopt_cli.api.build import make_problem
+    from pysnopt_cli.api.minimize import minimize
+    from pysnopt_cli.api.run import read_model, solve
     from pysnopt_cli.formats.specs import read_specs
     from pysnopt_cli.model.exits import Exit
     from pysnopt_cli.model.functions import Stop
     from pysnopt_cli.model.options import Options
     from pysnopt_cli.model.problem import Problem
     from pysnopt_cli.model.result import Result
-    from pysnopt_cli.solver.solve import solve
 
 __version__ = "0.1.0"
-__all__ = ["Exit", "Options", "Problem", "Result", "Stop", "read_model", "read_specs", "solve"]
+__all__ = [
+    "Exit",
+    "Options",
+    "Problem",
+    "Result",
+    "Stop",
+    "make_problem",
+    "minimize",
+    "read_model",
+    "read_specs",
+    "solve",
+]
 
 _HOMES = {
     "Exit": "model.exits",
@@ -26,9 +38,11 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "model.result",
     "Stop": "model.functions",
-    "read_model": "formats.models",
+    "make_problem": "api.build",
+    "minimize": "api.minimize",
+    "read_model": "api.run",
     "read_specs": "formats.specs",
-    "solve": "solver.solve",
+    "solve": "api.run",
 }
 
 

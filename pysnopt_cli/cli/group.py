@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from pysnopt_cli import __version__
+from pysnopt_cli.cli.ampl import run_ampl, wants_ampl
 from pysnopt_cli.cli.screen import abandon, complain
 from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.signals import StopRequest
@@ -26,6 +27,7 @@ Examples:
   pysnopt big.mps.gz -o "Time limit 600" --new-basis big.bas
   pysnopt big.mps.gz --old-basis big.bas --json result.json
   pysnopt batch models/ --out results -j 8
+  pysnopt stub -AMPL major_iterations=50
   pysnopt solve --help
 
 \b
@@ -78,6 +80,8 @@ def dispatch(arguments: Sequence[str], stop: StopRequest) -> int:
     if os.environ.get("_PYSNOPT_COMPLETE"):
         pysnopt.main(arguments, "pysnopt")
     try:
+        if wants_ampl(arguments):
+            return run_ampl(arguments, stop)
         with pysnopt.make_context("pysnopt", list(arguments), obj=stop) as context:
             return pysnopt.invoke(context) or 0
     except click.exceptions.Exit:  # --help, --version

@@ -1,5 +1,6 @@
 """Reading a model, whatever its format."""
 
+import os
 from collections.abc import Callable
 
 from pysnopt_cli.formats.doubts import Doubts, Warn
@@ -7,7 +8,7 @@ from pysnopt_cli.formats.mps.build import build_problem
 from pysnopt_cli.formats.mps.sections import scan_sections
 from pysnopt_cli.formats.nl import is_nl
 from pysnopt_cli.formats.source import Path, Source
-from pysnopt_cli.model.complaints import ModelError
+from pysnopt_cli.model.complaints import InputError, ModelError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 
@@ -16,12 +17,14 @@ def read_model(
     path: Path,
     options: Options | None = None,
     *,
+    functions: Path | None = None,
     strict: bool = False,
     warn: Warn | None = None,
     echo: Callable[[str], None] | None = None,
 ) -> Problem:
     """Read a model file, plain or compressed; `-` is standard input.
 
+    `functions` is the file with the nonlinear terms that the options declare for an MPS model.
     `warn` gets each `InputWarning`, and `echo` the first `List limit` lines of an MPS file.
     Raises `InputError` if the file cannot be opened, and `ModelError` if it is not a model.
     Under `strict` a warning is a `ModelError` too, and a coefficient given twice an `ExitError`.
@@ -37,4 +40,14 @@ def read_model(
             sections = scan_sections(source, doubts, echo, options.list_limit)
             problem, _ = build_problem(sections, options, doubts)
     doubts.deliver(warn)
+    needs_functions = options.declares_nonlinear and not is_nl(source)
+    if functions is not None and not needs_functions:
+        cause = (
+            "a functions file needs an MPS model, and a SPECS line such as Nonlinear variables 2"
+        )
+        raise InputError(os.fspath(functions), None, cause)
+    if needs_functions:
+        from pysnopt_cli.formats.functions import attach_functions
+
+        return attach_functions(problem, options, functions)
     return problem

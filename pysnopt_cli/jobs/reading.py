@@ -13,9 +13,11 @@ from pysnopt_cli.model.complaints import InputWarning
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import TABLE, Options
 from pysnopt_cli.model.options.mps import MPSOptions
+from pysnopt_cli.model.options.user import UserOptions
 from pysnopt_cli.model.problem import Problem
 
 _SHAPING = ("infinite_bound", *(name for name in vars(MPSOptions) if name in TABLE))
+_SHAPING += ("derivative_level", "retry_undefined", *(n for n in vars(UserOptions) if n in TABLE))
 
 
 class Reading(NamedTuple):
@@ -34,6 +36,7 @@ class ModelFile:
             cause = "the SPECS blocks read the model in different ways, so it cannot be a pipe"
             raise RefusedError(f"{job.specs}: error: {cause}")
         self._job = job
+        self._some_block_is_nonlinear = any(options.declares_nonlinear for options in blocks)
         self._last: tuple[tuple[object, ...], Reading] | None = None
 
     def read(self, options: Options) -> Reading:
@@ -53,11 +56,16 @@ class ModelFile:
         warnings: list[InputWarning] = []
         echoed: list[str] = []
         problem = failure = None
+        wanted = options.declares_nonlinear or not self._some_block_is_nonlinear
         try:
             problem = read_model(
-                self._job.model, options, strict=strict, warn=warnings.append, echo=echoed.append
+                self._job.model,
+                options,
+                functions=self._job.functions if wanted else None,
+                strict=strict,
+                warn=warnings.append,
+                echo=echoed.append,
             )
-            problem = self._with_functions(problem, options)
         except MemoryError:
             failure = ExitError(Exit.REAL_STORAGE, "The memory ran out while the model was read.")
         except ExitError as error:
@@ -67,12 +75,6 @@ class ModelFile:
             ):  # for the basis and the listing
                 problem = self._read(options, strict=False).problem
         return Reading(problem, time.perf_counter() - started, warnings, echoed, failure)
-
-    def _with_functions(self, problem: Problem, options: Options) -> Problem:
-        if options.declares_nonlinear and not problem.functions:
-            cause = "SPECS declares nonlinear rows or variables: name their code with --functions."
-            raise ExitError(Exit.UNDEFINED_FUNCTIONS, cause)
-        return problem
 
 
 def _shape(options: Options) -> tuple[object, ...]:

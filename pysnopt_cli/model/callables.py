@@ -104,7 +104,7 @@ def _split(result: Any, count: int) -> tuple[Any, Any]:
     """The values and the derivatives, if any. Two numbers are both values if two are due."""
     if isinstance(result, tuple | list) and len(result) == 2:
         first = result[0]
-        if count == 1 or isinstance(first, tuple | list) or getattr(first, "ndim", 0):
+        if count == 1 or isinstance(first, tuple | list) or getattr(first, "shape", None):
             return first, result[1]
     return result, None
 

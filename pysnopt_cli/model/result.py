@@ -58,6 +58,7 @@ class Result:
     counts: Counts
     seconds: float = 0.0
     ray: Reals | None = None  # n: a checked direction in which the objective is unbounded
+    notes: tuple[str, ...] = ()  # from the Python interface: the log's remarks, such as a traceback
 
     @property
     def inform(self) -> int:

@@ -1,35 +1,48 @@
 """The nonlinear functions of an MPS model, from a Python file or a shared library."""
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from pysnopt_cli.formats.mps.jacobian import split_jacobian
 from pysnopt_cli.formats.source import Path, Source
-from pysnopt_cli.model.exits import Exit, ExitError
-from pysnopt_cli.model.functions import NonlinearFunctions, Stop
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Stop
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 
+_NO_FILE = "SPECS declares nonlinear rows or variables: name their code with --functions."
 _LIBRARY_MARKS = (b"\x7fELF", b"MZ\x90", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
 _COMPILERS = {".c": "cc", ".cc": "c++", ".cpp": "c++"} | dict.fromkeys(
     (".f", ".for", ".f77", ".f90", ".f95", ".f03", ".f08"), "gfortran"
 )
 
 
+@dataclass
+class _Missing(NonlinearFunctions):
+    """Like SNOPT's default funobj and funcon, which say that they should not have been called."""
+
+    objective_variables: int
+    jacobian_pattern: SparseMatrix
+    reason: str
+
+    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+        raise Stop(self.reason)
+
+
 def attach_functions(problem: Problem, options: Options, path: Path | None) -> Problem:
     """The MPS model with the nonlinear rows and variables that the options declare.
 
-    Raises `InputError` if the file cannot be opened, and `ExitError` with EXIT 6 if there is no
-    file, or the functions cannot be had from it.
+    Raises `InputError` if the file cannot be opened. If none is named, or the functions cannot
+    be had from it, a solve ends with EXIT 6 and the reason.
     """
     matrix, pattern = split_jacobian(problem, options)
     try:
         if path is None:
-            raise Stop("SPECS declares nonlinear rows or variables: name their --functions file.")
+            raise Stop(_NO_FILE)
         functions = _load(os.fspath(path), pattern, options)
     except Stop as stop:
-        raise ExitError(Exit.UNDEFINED_FUNCTIONS, str(stop)) from stop
+        functions = _Missing(options.nonlinear_objective_variables, pattern, str(stop))
     return replace(problem, matrix=matrix, functions=functions)
 
 

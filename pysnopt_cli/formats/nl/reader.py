@@ -45,6 +45,10 @@ def read_nl(
         text = f"{header.integers:,} integer variables are relaxed: their values may be fractions"
         doubts.add("integers", 7, text)
 
+    if options.declares_nonlinear:
+        text = "the Nonlinear counts have no effect: a .nl model shows what is nonlinear"
+        doubts.add("counts", None, text, harmless=True)
+
     chosen = header.rows + (header.objectives if objective is None else objective)
     problem = _linear_part(source.path, header, segments, chosen, options, doubts)
     roots = segments.graph.roots

@@ -1,0 +1,4 @@
+Begin the can
+   Nonlinear constraints   1
+   Nonlinear variables     2
+End

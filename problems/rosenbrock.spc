@@ -1,0 +1,3 @@
+Begin Rosenbrock's valley
+   Nonlinear objective variables   2
+End

@@ -1,0 +1,115 @@
+"""The options of an AMPL solver: SPECS keywords with `_` for blanks, and a few of its own."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from pysnopt_cli import __version__
+from pysnopt_cli.formats.specs.line import read_line
+from pysnopt_cli.jobs.status import RefusedError
+from pysnopt_cli.model.options import TABLE, Options
+from pysnopt_cli.model.options.kinds import Choice
+
+_OWN = {
+    "objno": "The objective to use, from 1. 0 is none.",
+    "outlev": "0: no output; 1: the result alone; 2: the log too (the default).",
+    "wantsol": "A sum of 1: write STUB.sol; 2: print x; 4: print the duals; 8: no message.",
+}
+# Keys of AMPL's snopt, accepted so that its users' scripts run.
+_WITHOUT_EFFECT = {
+    "ftimes": "function times are not kept",
+    "maxfwd": "derivatives are planned from the model's structure",
+    "meminc": "storage grows by itself",
+    "objrep": "the objective is solved as it is stated",
+    "qpcheck": "LPs and QPs are always recognised",
+}
+_ALIASES = {"timing": "timing_level"}
+_WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
+
+
+@dataclass
+class Keys:
+    objno: int | None = None
+    outlev: int = 2
+    wantsol: int = 0
+    lines: list[str] = field(default_factory=list)  # for SPECS
+    units: dict[int | str, str] = field(default_factory=dict)
+    echo: list[str] = field(default_factory=list)
+
+
+def read_keys(variable: str, arguments: Sequence[str]) -> Keys:
+    """Those of the environment variable, then the arguments. Raises `RefusedError`.
+
+    A caller seldom shows the log, so a bad key is an error here, and not a warning as in SPECS.
+    """
+    pairs = [*_pairs(_WORD.findall(variable)), *_pairs(arguments)]
+    keys = Keys()
+    for key, value in reversed(dict.fromkeys(reversed(pairs))):  # Pyomo sends each one twice
+        try:
+            keys.echo.append(_take(keys, key, value))
+        except ValueError as error:
+            given = f"{key}={value}" if value else key
+            raise RefusedError(f"{given}: error: {error}; pysnopt -= lists the keys") from None
+    return keys
+
+
+def key_lines() -> list[str]:
+    """Every key, with what it does."""
+    keys = dict(_OWN)
+    for option in TABLE.values():
+        if not option.no_effect:
+            phrases = map(option.line, option.values) if isinstance(option, Choice) else []
+            for phrase in [*phrases] or [option.keyword]:
+                keys[phrase.lower().replace(" ", "_")] = option.help
+    width = max(map(len, keys))
+    return [f"{key:{width}}  {keys[key]}" for key in sorted(keys)]
+
+
+def _pairs(words: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """From `key=value`, `key = value`, `key value`, and `key` or `key=` where none is due."""
+    waiting = list(reversed(words))
+    while waiting:
+        key, _, value = waiting.pop().partition("=")
+        if waiting and waiting[-1].startswith("=") and not value:
+            value = waiting.pop()[1:]
+        if waiting and not value and "=" not in waiting[-1] and _needs_value(key.lower()):
+            value = waiting.pop()
+        is_quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "\"'"
+        yield key.lower(), value[1:-1] if is_quoted else value
+
+
+def _needs_value(key: str) -> bool:
+    try:
+        return key != "version" and not read_line(_line(key, ""))
+    except ValueError:
+        return True
+
+
+def _line(key: str, value: str) -> str:
+    return f"{_ALIASES.get(key, key).replace('_', ' ')} {value}".strip()
+
+
+def _take(keys: Keys, key: str, value: str) -> str:
+    """Apply one key, and return its echo. Raises ValueError."""
+    if key == "version":
+        return f"pysnopt {__version__}"
+    if key in _WITHOUT_EFFECT:
+        return f"{key} has no effect: {_WITHOUT_EFFECT[key]}"
+    if value == "?":
+        return f"{key}={getattr(keys, key) if key in _OWN else _current(keys, key)}"
+    if key in _OWN:
+        if not value.isdecimal():
+            raise ValueError("a whole number from 0 up is needed")
+        setattr(keys, key, int(value))
+    elif key.isdecimal() and value:
+        keys.units[int(key)] = value
+    else:
+        read_line(_line(key, value))
+        keys.lines.append(_line(key, value))
+    return f"{key}={value}" if value else key
+
+
+def _current(keys: Keys, key: str) -> str:
+    option = TABLE.get(key) or read_line(_line(key, "1"))[0].option
+    given = {s.option.name: s.value for line in keys.lines for s in read_line(line)}
+    return option.show(getattr(Options(**given), option.name))
