@@ -1,7 +1,7 @@
 * Economic growth over 8 periods, after Ramsey. Capital K yields goods, which are consumed (C)
 * or saved (S) to be the next period's capital. The sum of discounted log C is maximised.
 * The entries of K in the GOODS rows mark the Jacobian's pattern: their values are not used.
-* The maximum is 4.36526.
+* The maximum is 4.7331125.
 *   pysnopt growth.mps growth.spc --functions growth.py
 NAME          GROWTH
 ROWS

@@ -1,7 +1,7 @@
 * Optimal control: a tram is to cover 400 m in 40 s, from rest to rest, against air drag, with the
 * least sum of squared thrusts. V is the speed every 4 s, and U the thrust (m/s^2) in between.
 * The entries of V in the STEP rows mark the Jacobian's pattern: their values are not used.
-* The minimum is TRAMMIN.
+* The minimum is 33.917626.
 *   pysnopt tram.mps tram.spc --functions tram.py
 NAME          TRAM
 ROWS
