@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.qp.direction cimport Direction
 from pysnopt_cli.solver.qp.partition cimport Partition
+from pysnopt_cli.solver.qp.phases cimport Phases
 from pysnopt_cli.solver.qp.pricing cimport Pricing
 from pysnopt_cli.solver.qp.ratio cimport RatioTest
 from pysnopt_cli.solver.qp.subspace cimport Subspace
@@ -25,7 +26,6 @@ cdef enum:  # as solver.Status, after the first two
 
 cdef struct Settings:
     index_t superbasics_limit
-    index_t factorization_frequency
     index_t check_frequency
     double subspace_tolerance
     double unbounded_step
@@ -44,6 +44,7 @@ cdef class ActiveSet:
     cdef Workspace w
     cdef readonly Partition partition
     cdef Subspace space
+    cdef Phases phases
     cdef Direction direction
     cdef Pricing pricing
     cdef RatioTest ratio
@@ -54,22 +55,23 @@ cdef class ActiveSet:
     cdef bint convexify
     cdef double acceptable_violation
     cdef readonly int64_t iterations, degenerate_steps
-    cdef int64_t feasible_iterations, next_check, next_review
+    cdef int64_t feasible_iterations, next_check
     cdef index_t first_count  # of the superbasics, when phase 2 began
-    cdef index_t batch, first_optional
-    cdef bint factors_due, exact, settled
-    cdef int lapses, give_ups, endings, idle_steps, idle_reviews
-    cdef double least_size, reviewed_objective
+    cdef index_t batch  # how many variables the next pricing may free
+    cdef index_t first_optional  # the place of the second of those just freed; else `total`
+    cdef bint exact  # no step has been taken since the last reset
+    cdef bint settled  # the last step reached the minimum along its direction
+    cdef int give_ups, endings, idle_steps
+    cdef double least_size  # of Z'g in the present subspace
 
-    cdef int iterate(self) except -3
+    cdef int prepare(self) except -1
+    cdef int reset(self) except -1
+    cdef void unsettle(self) noexcept
     cdef int refresh(self) except -1
-    cdef int classify(self) except -1
-    cdef int prepare_subspace(self) except -1
     cdef int choose(self) except -3
     cdef bint wants_refinement(self, double noise) noexcept
     cdef int release(self) except -1
     cdef int conclude(self) except -3
-    cdef bint forgive_violations(self) noexcept
     cdef int move(self) except -3
     cdef void watch_growth(self) noexcept
     cdef void raise_shift(self) noexcept
@@ -77,6 +79,5 @@ cdef class ActiveSet:
     cdef void advance(self, double step) noexcept
     cdef int settle(self, double step) except -1
     cdef int block(self) except -1
-    cdef index_t choose_replacement(self, double* ratio) noexcept
     cdef bint is_stalled(self) noexcept
     cdef double dual_noise(self) noexcept

@@ -6,7 +6,6 @@ from pysnopt_cli.solver.qp.workspace import Workspace
 
 class _Settings(TypedDict):
     superbasics_limit: int
-    factorization_frequency: int
     check_frequency: int
     subspace_tolerance: float
     unbounded_step: float
@@ -21,6 +20,8 @@ class _Record(TypedDict):
 
 class _Partition:
     swaps: int
+    factorizations: int
+    last_demand: int
 
 class ActiveSet:
     iterations: int

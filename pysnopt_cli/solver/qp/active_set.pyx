@@ -7,31 +7,25 @@ simplex method.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
-from pysnopt_cli.model.numeric cimport SUPERBASIC
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 from pysnopt_cli.solver.qp.dense cimport add_multiple, dot, largest_size
+from pysnopt_cli.solver.qp.exchange cimport fix_on_bound
+from pysnopt_cli.solver.qp.partition cimport ILL_CONDITIONED, RESIDUAL
 from pysnopt_cli.solver.qp.pricing cimport gain
 from pysnopt_cli.solver.qp.triangle cimport row_of
-from pysnopt_cli.solver.qp.workspace cimport (
-    column_dot, is_hard, scale_of, set_side, set_state, side_of,
-)
+from pysnopt_cli.solver.qp.workspace cimport set_side, set_state, side_of
 
 cdef double EFFORT_PER_RUN = 1e8  # about a tenth of a second
 cdef double DUAL_NOISE = 1e-14  # of the largest gradient or dual: a reduced cost's rounding error
-cdef double STALLED_GRADIENT = 1e6  # times that: a reduced gradient left this large is a failure
-cdef double ROW_ERROR = 1e-11  # relative; a larger residual in W x = 0 calls for fresh factors
+cdef double SUSPECT_GRADIENT = 1e3  # times that: such an error in pi calls for fresh factors
+cdef double STALLED_GRADIENT = 1e6  # and a reduced gradient left this large is a failure
 cdef double SMALL_PIVOT = 1e-7  # of p's largest entry: taken only from fresh factors
-cdef double REPLACEMENT_PIVOT = 0.3  # of the largest: the superbasics that may become basic
 cdef double NEWTON_ERROR = 0.5  # a Newton step this far from 1 shows that R has gone bad
 cdef double SHIFT_GROWTH = 4.0
 cdef int GROWTH_PATIENCE = 5  # changes of R before B is looked at again
 cdef int MOST_IDLE_STEPS = 3  # full steps in a row that do not halve the reduced gradient
 cdef int MOST_IDLE_ROUGH_STEPS = 200  # the same, along inexact directions
 cdef int MOST_ENDINGS = 6  # apparent ends that recomputing x may overturn
-cdef int FREE_LAPSES = 3  # returns to phase 1, after which each doubles the tolerances
-cdef int MOST_LAPSES = 25
-cdef int MOST_REPAIRS = 50
-cdef int MOST_IDLE_REVIEWS = 4
 cdef index_t LARGEST_BATCH = 1 << 20
 
 
@@ -39,13 +33,13 @@ cdef index_t LARGEST_BATCH = 1 << 20
 cdef class ActiveSet:
     def __init__(self, Workspace w, options, rules, index_t dimension, Settings settings):
         self.w, self.settings = w, settings
-        w.factors.elimination.rules = rules
-        self.partition = Partition(w, options.lu_swap_tolerance)
+        self.partition = Partition(w, options, rules)
         self.space = Subspace(w, dimension, options.qp_solver == "qn")
+        self.phases = Phases(self.partition, self.space)
         self.direction = Direction(
             self.space, options.cg_tolerance, options.cg_iterations, options.cg_preconditioning
         )
-        self.pricing = Pricing(w)
+        self.pricing = Pricing(w, options.partial_price or 1)
         self.ratio = RatioTest(w, options.pivot_tolerance, options.expand_frequency)
 
     def start(
@@ -58,115 +52,90 @@ cdef class ActiveSet:
         self.acceptable_violation = acceptable_violation
         w.hessian.shift, self.convexify = shift, convexify
         self.iterations = self.feasible_iterations = self.degenerate_steps = 0
-        self.give_ups = self.lapses = self.endings = self.idle_reviews = self.next_review = 0
-        self.reviewed_objective = INFINITY
-        self.record = Record(0.0, 0.0, 0.0, -1, -1, -1)
-        self.space.count = 0
-        self.direction.size = 0.0
+        self.give_ups = self.endings = self.space.count = 0
+        self.first_count, self.first_optional, self.batch = -1, w.total, 1
         self.space.clear()
         self.space.measure_hessian()
         w.load(feasibility_tolerance, optimality_tolerance)
         w.set_prices()
         self.partition.start()
         self.pricing.reset()
-        self.ratio.restart()
-        self.factors_due, self.batch, self.first_optional = False, 1, w.total
-        self.refresh()
-        self.exact = True
+        self.phases.start()
+        self.reset()
+        self.prepare()
 
     def run(self, int64_t until, double effort_limit):
-        """Iterate to an end, or pause: before iteration `until` + 1, or after a while."""
-        cdef int status = GO_ON
+        """Iterate to an end, or pause: after iteration `until`, or after a while.
+
+        Pausing alters no arithmetic.
+        """
         cdef double pause = min(self.w.effort + EFFORT_PER_RUN, effort_limit)
+        cdef int64_t first = self.iterations
+        cdef int status = GO_ON
         while status == GO_ON:
-            status = self.iterate()
+            status = STALLED if self.is_stalled() else self.choose()
             if status == MOVE:
                 status = self.move() if self.iterations < until else PAUSED
-            if status == GO_ON and self.w.effort > pause:
-                status = PAUSED
+            if status == GO_ON:
+                self.prepare()
+                if first < until <= self.iterations or self.w.effort > pause:
+                    status = PAUSED
         if status > INFEASIBLE:
-            self.direction.reduce_gradient()
             self.w.compute_reduced_costs()
         self.w.store()
         return status
 
-    cdef int iterate(self) except -3:
-        """Decide which variables are to move."""
+    cdef int prepare(self) except -1:
+        """Bring the factors, the phase and R up to date, and compute pi and Z'g."""
         cdef Workspace w = self.w
         if self.ratio.is_spent():
-            w.snap_to_bounds()
-            self.ratio.restart()
-            self.refresh()
-        elif self.factors_due or self.iterations >= self.next_check:
+            self.reset()
+        elif self.partition.due >= 0 or self.iterations >= self.next_check:
             self.refresh()
         elif not w.feasible and not w.has_violations():
-            self.classify()
-        if self.is_stalled():
-            return STALLED
-        if self.space.stale:
-            self.prepare_subspace()
-        self.direction.reduce_gradient()
-        return self.choose()
-
-    cdef int refresh(self) except -1:
-        """Recompute x and the gradient, from fresh factors if that is due."""
-        cdef Workspace w = self.w
-        cdef bint changed = self.factors_due and self.partition.factorize()
-        cdef double error = w.correct_basics()
-        if error > ROW_ERROR:
-            error = w.correct_basics()
-            if error > ROW_ERROR and w.factors.factors.updates:
-                changed |= self.partition.factorize()
-                w.correct_basics()
-        if changed:
-            self.space.clear()
-            self.space.stale = w.feasible
-        self.factors_due = False
-        self.next_check = self.iterations + self.settings.check_frequency
-        return self.classify()
-
-    cdef int classify(self) except -1:
-        """Choose the phase."""
-        cdef Workspace w = self.w
-        cdef bint was_feasible = w.feasible
-        cdef index_t j
-        w.find_sides()
-        if was_feasible and w.has_violations():
-            self.lapses += 1
-            for j in range(w.total if self.lapses > FREE_LAPSES else 0):
-                w.tolerance[j] *= 2.0
-            w.find_sides()
-        w.feasible = not w.has_violations()
-        if w.feasible != was_feasible:
-            self.space.clear()
-            self.space.stale = w.feasible
-            w.set_prices()
-            self.first_count, self.reviewed_objective = -1, INFINITY
-        self.idle_steps, self.least_size = 0, INFINITY
-        w.compute_gradient()
-        return 0
-
-    cdef int prepare_subspace(self) except -1:
-        if self.iterations and self.partition.improve():
+            self.phases.classify()
+        if self.space.stale and self.iterations and self.partition.improve():
             self.pricing.reset()
             self.space.clear()
             self.refresh()
-        if self.w.feasible:
-            self.space.rebuild(self.settings.superbasics_limit)
-        if self.first_count < 0:
-            self.first_count = self.space.count
-        self.settled, self.batch = False, 1
-        self.first_optional = self.w.total
+            self.space.stale = w.feasible
+        if self.space.stale:
+            self.space.rebuild(self.settings.superbasics_limit, self.minor_limit > 0)
+            if self.first_count < 0:
+                self.first_count = self.space.count
+            self.batch, self.first_optional = 1, w.total
+            self.unsettle()
+        self.direction.reduce_gradient()
         return 0
+
+    cdef int reset(self) except -1:
+        """Put the nonbasics back on their bounds, and start a new cycle of EXPAND."""
+        self.w.snap_to_bounds()
+        self.ratio.restart()
+        self.exact = True
+        return self.refresh()
+
+    cdef int refresh(self) except -1:
+        self.next_check = self.iterations + self.settings.check_frequency
+        return self.phases.refresh()
+
+    cdef void unsettle(self) noexcept:
+        """The subspace has changed, and its minimum is yet to be found."""
+        self.settled, self.idle_steps, self.least_size = False, 0, INFINITY
+
+    cdef bint is_stalled(self) noexcept:
+        return (
+            self.phases.is_stalled(self.iterations)
+            or self.give_ups > MOST_IDLE_ROUGH_STEPS + 2 * self.w.total
+            or not self.direction.size < INFINITY
+        )
 
     cdef int choose(self) except -3:
         """Go on in the present subspace, widen it, or end."""
         cdef Subspace space = self.space
-        if self.w.feasible and self.feasible_iterations >= self.minor_limit and not self.settled:
-            if self.direction.excess > 0.0:
-                return MINOR_LIMIT
+        cdef bint spent = self.w.feasible and self.feasible_iterations >= self.minor_limit
         if space.singular or self.direction.excess > 0.0 and not self.settled:
-            return MOVE
+            return MINOR_LIMIT if spent else MOVE
         cdef double noise = self.dual_noise()
         self.pricing.price(self.batch, noise + self.direction.size)
         if self.wants_refinement(noise):
@@ -174,7 +143,7 @@ cdef class ActiveSet:
         if not self.pricing.count:
             return self.conclude()
         if self.w.feasible:
-            if self.feasible_iterations >= self.minor_limit:
+            if spent:
                 return MINOR_LIMIT
             if space.count >= self.settings.superbasics_limit:
                 return SUPERBASICS_LIMIT
@@ -223,46 +192,24 @@ cdef class ActiveSet:
                 space.drop_last()
                 set_state(w, j, state)
                 break
-        self.settled, self.idle_steps, self.least_size = False, 0, INFINITY
+        self.unsettle()
         return 0
 
     cdef int conclude(self) except -3:
-        """An apparent end stands once it survives putting the nonbasics on their bounds."""
+        """An apparent end stands once it survives a reset, and rests on accurate duals."""
         cdef Workspace w = self.w
         if not self.exact and self.endings < MOST_ENDINGS:
             self.endings += 1
-            w.snap_to_bounds()
-            self.ratio.restart()
-            self.refresh()
-            self.exact = True
+            self.idle_steps, self.least_size = 0, INFINITY
+            self.reset()
             return GO_ON
-        cdef double allowed = STALLED_GRADIENT * self.dual_noise()
-        cdef bint accurate = w.dual_error() <= 1e-3 * allowed
-        if w.factors.factors.updates and not (w.feasible and accurate):
-            self.factors_due = True
+        cdef double noise = self.dual_noise(), error = w.dual_error()
+        if w.factors.factors.updates and (error > SUSPECT_GRADIENT * noise or not w.feasible):
+            self.partition.due = RESIDUAL
             return GO_ON
-        if w.feasible:
-            return STALLED if max(self.direction.excess, w.dual_error()) > allowed else OPTIMAL
-        return GO_ON if self.forgive_violations() else INFEASIBLE
-
-    cdef bint forgive_violations(self) noexcept:
-        """Move the bounds to x, if the violations that phase 1 has left are all acceptable."""
-        cdef Workspace w = self.w
-        cdef index_t j
-        cdef double allowed, rounding = ROW_ERROR * 0.01 * largest_size(w.x, w.total)
-        for j in range(w.total):
-            allowed = self.acceptable_violation / scale_of(w, j)
-            if w.side[j] and is_hard(w, j) and (
-                max(w.low[j] - w.x[j], w.x[j] - w.high[j]) > max(allowed, rounding)
-            ):
-                return False
-        for j in range(w.total):
-            if w.side[j] and is_hard(w, j):
-                if w.low[j] == w.high[j]:
-                    w.low[j] = w.high[j] = w.x[j]
-                w.low[j], w.high[j] = min(w.low[j], w.x[j]), max(w.high[j], w.x[j])
-                set_side(w, j, 0)
-        return True
+        if not w.feasible:
+            return GO_ON if self.phases.forgive_violations(self.acceptable_violation) else INFEASIBLE
+        return STALLED if max(self.direction.excess, error) > STALLED_GRADIENT * noise else OPTIMAL
 
     cdef int move(self) except -3:
         """One iteration: a direction, a step along it, and a change of states if it is blocked."""
@@ -282,7 +229,7 @@ cdef class ActiveSet:
         ratio.run(self.space.move, natural, direction.slope)
         cdef bint endless = ratio.step * ratio.largest >= self.settings.unbounded_step
         if w.factors.factors.updates and (endless or ratio.pivot < SMALL_PIVOT * ratio.largest):
-            self.factors_due = True
+            self.partition.due = ILL_CONDITIONED
             return GO_ON
         if endless and w.feasible:
             w.store_ray(self.space.move)
@@ -318,7 +265,7 @@ cdef class ActiveSet:
         )
         self.space.measure_hessian()
         w.compute_gradient()
-        self.space.stale, self.reviewed_objective = True, INFINITY
+        self.space.stale, self.phases.reviewed_objective = True, INFINITY
 
     cdef void give_up_direction(self) noexcept:
         """The gain that led here was rounding error."""
@@ -378,76 +325,18 @@ cdef class ActiveSet:
         return 0
 
     cdef int block(self) except -1:
-        """The blocking variable becomes nonbasic. If it was basic, a superbasic takes its place."""
-        cdef Workspace w = self.w
-        cdef Subspace space = self.space
-        cdef index_t j = self.ratio.blocking, k = 0, position = 0
-        cdef double* ratio = NULL
-        if w.states[j] == SUPERBASIC:
-            while space.free[k] != j:
-                k += 1
-        else:
-            while w.basic[position] != j:
-                position += 1
-            self.partition.solve_row(position)
-            ratio = space.second_work
-            k = self.choose_replacement(ratio)
-            if space.count > 1:
-                w.solve_column(space.free[k])
-            self.record.leaving, self.record.pivot = j, w.column.value[position]
-            self.pricing.update(self.partition.row, position, space.free[k])
-            self.factors_due = (
-                not self.partition.replace(position, space.free[k])
-                or w.factors.factors.updates >= self.settings.factorization_frequency
-                or w.factors.is_stale(4.0 * w.columns.start[w.total])
-            )
-        self.record.removed = space.free[k]
-        set_side(w, j, 0)
-        set_state(w, j, self.ratio.bound)
-        space.stale |= ratio != NULL and self.record.pivot == 0.0 and w.feasible
-        space.remove(k, ratio)
-        self.settled, self.direction.may_clip = False, True
-        self.idle_steps, self.least_size = 0, INFINITY
-        if space.factored:
-            self.batch = max(self.batch // 2, 1)
-        return 0
-
-    cdef index_t choose_replacement(self, double* ratio) noexcept:
-        """Among the superbasics with a large pivot, the one that is furthest from its bounds."""
-        cdef Workspace w = self.w
-        cdef Subspace space = self.space
-        cdef index_t k, j, best = 0
-        cdef double room, score = -1.0
-        for k in range(space.count):
-            ratio[k] = column_dot(w, space.free[k], self.partition.row.value)
-        cdef double least = REPLACEMENT_PIVOT * largest_size(ratio, space.count)
-        for k in range(space.count):
-            if fabs(ratio[k]) >= least:
-                j = space.free[k]
-                room = min(fabs(w.x[j] - w.low[j]), fabs(w.high[j] - w.x[j]), 1.0) + w.tolerance[j]
-                if room * fabs(ratio[k]) > score:
-                    best, score = k, room * fabs(ratio[k])
-        cdef double pivot = ratio[best] or 1.0
-        for k in range(space.count):
-            ratio[k] /= pivot
-        return best
-
-    cdef bint is_stalled(self) noexcept:
-        """Whether the method keeps losing feasibility or its basis, or has long gained nothing."""
-        cdef double objective
-        if self.iterations >= self.next_review:
-            self.next_review = self.iterations + 1000 + 2 * <int64_t>self.w.total
-            objective = self.w.objective() if self.iterations else INFINITY
-            if objective < self.reviewed_objective - 1e-13 * fabs(objective) or not self.iterations:
-                self.idle_reviews = 0
-            else:
-                self.idle_reviews += 1
-            self.reviewed_objective = objective
-        return (
-            self.lapses > MOST_LAPSES or self.partition.repairs > MOST_REPAIRS
-            or self.give_ups > MOST_REPAIRS + 2 * self.w.total
-            or self.idle_reviews >= MOST_IDLE_REVIEWS or not self.direction.size < INFINITY
+        """The step was stopped by a bound."""
+        cdef index_t j = self.ratio.blocking
+        self.record.removed = fix_on_bound(
+            self.space, self.partition, self.pricing, j, self.ratio.bound, &self.record.pivot
         )
+        if self.record.removed != j:
+            self.record.leaving = j
+        self.direction.may_clip = True
+        if self.space.factored:
+            self.batch = max(self.batch // 2, 1)
+        self.unsettle()
+        return 0
 
     cdef double dual_noise(self) noexcept:
         cdef Workspace w = self.w

@@ -91,7 +91,7 @@ def _block(matrix: SparseMatrix, rows: Mask, columns: Mask) -> SparseMatrix:
 def _push(work: Workspace, control: RunControl, to_vertex: bool) -> None:
     options = control.options
     rules = pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage)
-    pushes = Pushes(work, rules, options.lu_swap_tolerance)
+    pushes = Pushes(work, options, rules)
     stages: list[Callable[[], bool]] = [pushes.push_duals, pushes.push_primals]
     for stage in stages[: 1 + to_vertex]:
         while not stage() and not control.stop_requested():

@@ -17,7 +17,8 @@ cdef enum Form:
 
 @cython.final
 cdef class Hessian:
-    cdef index_t most, size, rank
+    cdef index_t most, rank
+    cdef readonly index_t size
     cdef Form form
     cdef public double shift
     cdef const double* entries  # of the diagonal or the dense part

@@ -4,6 +4,7 @@ from pysnopt_cli.model.sparse import SparseMatrix
 class Hessian:
     """Acts on the leading variables. Each call replaces the last; arrays are not copied."""
 
+    size: int
     shift: float  # times I, added to the rest
     def __init__(self, column_count: int) -> None: ...
     def clear(self) -> None: ...

@@ -1,9 +1,11 @@
 kernels = [
   'active_set',
   'direction',
+  'exchange',
   'hessian',
   'matching',
   'partition',
+  'phases',
   'pricing',
   'push',
   'ratio',

@@ -7,6 +7,14 @@ from pysnopt_cli.solver.linalg.elimination cimport Elimination
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 from pysnopt_cli.solver.qp.workspace cimport Workspace
 
+cdef enum:  # why the factors are due, numbered as in the log
+    NOT_DUE = -1
+    FIRST = 0
+    UPDATE_LIMIT = 1
+    FACTORS_GREW = 2
+    RESIDUAL = 10
+    ILL_CONDITIONED = 11
+
 
 @cython.final
 cdef class Partition:
@@ -17,18 +25,22 @@ cdef class Partition:
     cdef double* preference  # per variable: how much it is wanted in the basis
     cdef SparseVector row  # inv(B') e_p, for the position p that is to leave
     cdef double least_growth_limit, growth_limit
-    cdef readonly int swaps, repairs, factorizations
+    cdef double update_error
+    cdef index_t most_updates
+    cdef int due
+    cdef readonly int swaps, repairs, factorizations, last_demand
 
     cdef int start(self) except -1
     # Each of these two returns whether it changed the basis.
     cdef bint factorize(self) except -1
     cdef bint improve(self) except -1
 
+    cdef index_t run_lu(self) except -1
     cdef int choose(self) except -1  # by `preference`, and factorize
     cdef int choose_stable(self) except -1
     cdef bint is_nearly_singular(self) noexcept
     cdef double inverse_size(self) noexcept
     cdef double growth(self) noexcept
     cdef void solve_row(self, index_t position) noexcept
-    # After `solve_row` and `Workspace.solve_column`. Returns whether the factors stayed accurate.
-    cdef bint replace(self, index_t position, index_t entering) except -1
+    # After `solve_row` and `Workspace.solve_column`. Sets `due`, taking a refresh to cost `overhead`.
+    cdef int replace(self, index_t position, index_t entering, double overhead) except -1

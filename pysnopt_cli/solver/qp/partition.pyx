@@ -19,7 +19,9 @@ cdef double SLACK_PREFERENCE = 100.0  # a basic slack makes no fill, and adds no
 # will bring it back if its row really binds.
 cdef double RANK_MARGIN = 300.0
 cdef double GROWTH_MARGIN = 30.0  # over the growth that a fresh choice leaves
-cdef double UPDATE_ERROR = 1e-8  # in the pivot; more calls for fresh factors
+cdef double UPDATE_TOLERANCE = 3.99
+cdef double UPDATE_ERROR = 2.5e-9  # allowed in a pivot, per unit of that tolerance
+cdef index_t MOST_UPDATES = 200
 # A triangular B can amplify errors at every row. Past this, nonbasic variables may enter too.
 cdef double HOPELESS_INVERSE = 1e12
 
@@ -32,23 +34,33 @@ cdef inline double draw(uint32_t* seed) noexcept:
 
 @cython.final
 cdef class Partition:
-    def __init__(self, Workspace w, double swap_tolerance):
+    def __init__(self, Workspace w, options, rules):
         self.w = w
+        w.factors.elimination.rules = rules
+        self.most_updates = options.factorization_frequency or MOST_UPDATES
+        self.update_error = UPDATE_ERROR * (options.lu_update_tolerance or UPDATE_TOLERANCE)
         self.row = SparseVector(w.m)
         self.preference = w.arena.reals(w.total)
-        self.least_growth_limit = self.growth_limit = 1.0 / swap_tolerance
+        self.least_growth_limit = self.growth_limit = 1.0 / options.lu_swap_tolerance
 
     cdef int start(self) except -1:
         """Factorize the basis that the states name, however many or dependent its columns are."""
         cdef Workspace w = self.w
         cdef index_t j, count = 0
+        cdef bint kept = self.due == NOT_DUE and not w.matrix_changed
         self.swaps = self.repairs = 0
         self.growth_limit = max(self.least_growth_limit, self.growth_limit / 2.0)
+        for j in range(w.m):
+            kept &= w.states[w.basic[j]] == BASIC
         for j in range(w.total):
             if w.states[j] == BASIC:
-                if count < w.m:
+                if count < w.m and not kept:
                     w.basic[count] = j
                 count += 1
+        if kept and count == w.m:
+            self.improve()
+            return 0
+        self.due = FIRST
         if count != w.m or not self.factorize() and self.is_nearly_singular():
             self.choose_stable()
         self.improve()
@@ -79,13 +91,20 @@ cdef class Partition:
         return False
 
     cdef bint factorize(self) except -1:
-        cdef Workspace w = self.w
-        self.factorizations += 1
-        if not w.factors.factorize(w.columns, w.basic, w.n):
+        if not self.run_lu():
             return False
         self.repairs += 1
         self.choose_stable()  # the states still name the singular basis
         return True
+
+    cdef index_t run_lu(self) except -1:
+        cdef Workspace w = self.w
+        self.factorizations += 1
+        self.last_demand = ILL_CONDITIONED if self.due == NOT_DUE else self.due
+        cdef index_t replaced = w.factors.factorize(w.columns, w.basic, w.n)
+        self.due = NOT_DUE
+        w.effort += w.factors.factor_work
+        return replaced
 
     cdef bint improve(self) except -1:
         """Choose B afresh if Z has grown large."""
@@ -137,11 +156,11 @@ cdef class Partition:
         for place in range(entries):
             self.weighted[place] = w.rows.value[place] * self.preference[w.rows.index[place]]
         self.elimination.run(Columns(w.rows.start, w.rows.index, self.weighted), self.every_row)
+        w.effort += 3.0 * self.elimination.pivots.work + 30.0 * entries
         for i in range(w.m):
             place = self.elimination.pivots.column_step[i]
             w.basic[i] = self.elimination.pivots.row[place] if place >= 0 else w.n + i
-        self.factorizations += 1
-        w.factors.factorize(w.columns, w.basic, w.n)
+        self.run_lu()
         for i in range(w.m):
             self.swaps += w.states[w.basic[i]] != BASIC
             w.states[w.basic[i]] = -1
@@ -159,9 +178,15 @@ cdef class Partition:
         self.row.index[0], self.row.value[position], self.row.count = position, 1.0, 1
         self.w.factors.solve_transposed(self.row, True)
 
-    cdef bint replace(self, index_t position, index_t entering) except -1:
+    cdef int replace(self, index_t position, index_t entering, double overhead) except -1:
         cdef Workspace w = self.w
         cdef double pivot = w.column.value[position]
         w.basic[position] = entering
         set_state(w, entering, BASIC)
-        return pivot != 0.0 and w.factors.update(position, pivot) <= UPDATE_ERROR
+        if pivot == 0.0 or not w.factors.update(position, pivot) <= self.update_error:
+            self.due = ILL_CONDITIONED
+        elif w.factors.factors.updates >= self.most_updates:
+            self.due = UPDATE_LIMIT
+        elif w.factors.is_stale(overhead):
+            self.due = FACTORS_GREW
+        return 0

@@ -14,15 +14,17 @@ cdef struct Ranked:
 @cython.final
 cdef class Pricing:
     cdef Workspace w
+    cdef index_t segments, segment
     cdef double* weight
     cdef state_t* in_reference
     cdef double* pivot_row
     cdef Ranked* candidates
-    cdef index_t count  # of the variables whose reduced cost is not optimal
+    cdef index_t count  # of the variables whose reduced cost is not optimal, in the segment priced
 
     cdef void reset(self) noexcept
     # Put the best `wanted` candidates first, in order. Smaller gains than `noise` do not count.
     cdef void price(self, index_t wanted, double noise) noexcept
+    cdef void scan(self, index_t first, index_t end, double noise) noexcept
     cdef index_t best(self) noexcept
     # Before `entering` replaces the basic variable in `position`, with its column solved.
     cdef void update(self, SparseVector row, index_t position, index_t entering) noexcept

@@ -5,6 +5,7 @@ from libc.stdlib cimport qsort
 
 from pysnopt_cli.model.numeric cimport AT_UPPER, BASIC
 from pysnopt_cli.solver.linalg.pivots cimport Columns
+from pysnopt_cli.solver.qp.workspace cimport column_dot
 
 # Phase 1 would rather move a variable that is off its bounds: that keeps a warm start's active set.
 cdef double LOOSE_PREFERENCE = 1e4
@@ -24,8 +25,8 @@ cdef void sort_ranked(Ranked* items, index_t count) noexcept:
 
 @cython.final
 cdef class Pricing:
-    def __init__(self, Workspace w):
-        self.w = w
+    def __init__(self, Workspace w, segments):
+        self.w, self.segments = w, max(min(segments, w.total), 1)
         self.weight, self.pivot_row = w.arena.reals(w.total), w.arena.reals(w.total)
         self.in_reference = <state_t*>w.arena.zeros(w.total)
         self.candidates = <Ranked*>w.arena.zeros(w.total * sizeof(Ranked))
@@ -39,31 +40,47 @@ cdef class Pricing:
     cdef void price(self, index_t wanted, double noise) noexcept:
         cdef Workspace w = self.w
         cdef Ranked* candidates = self.candidates
-        cdef index_t j, k, count = 0, best = 0, strong = 0
+        cdef index_t length = (w.total + self.segments - 1) // self.segments, first, end, j, k
+        cdef index_t best = 0, strong = 0
+        if self.segments == 1:
+            w.compute_reduced_costs()
+        for k in range(self.segments):
+            self.segment = (self.segment + 1) % self.segments
+            first = self.segment * length
+            end = min(first + length, w.total)
+            for j in range(first, end if self.segments > 1 else first):
+                w.d[j] = w.gradient[j] - column_dot(w, j, w.pi.value)
+            self.scan(first, end, noise)
+            if self.count:
+                break
+        for k in range(self.count):
+            if candidates[k].key < candidates[best].key:
+                best = k
+        if wanted == 1 and self.count:
+            candidates[0], candidates[best] = candidates[best], candidates[0]
+        elif self.count:
+            weakest = WEAKEST_SHARE * candidates[best].key
+            for k in range(self.count):
+                if candidates[k].key <= weakest:
+                    candidates[strong] = candidates[k]
+                    strong += 1
+            sort_ranked(candidates, strong)
+            if strong < self.count:
+                candidates[strong].variable = -1
+
+    cdef void scan(self, index_t first, index_t end, double noise) noexcept:
+        cdef Workspace w = self.w
+        cdef index_t j, count = 0
         cdef double rate, score
-        w.compute_reduced_costs()
-        for j in range(w.total):
+        for j in range(first, end):
             rate = gain(w, j)
             if rate > w.dual_tolerance[j] + noise:
                 score = rate * rate / self.weight[j]
                 if w.states[j] > AT_UPPER and not w.feasible:
                     score *= LOOSE_PREFERENCE
-                candidates[count] = Ranked(-score, j)
-                if -score < candidates[best].key:
-                    best = count
+                self.candidates[count] = Ranked(-score, j)
                 count += 1
         self.count = count
-        if wanted == 1 and count:
-            candidates[0], candidates[best] = candidates[best], candidates[0]
-        elif count:
-            score = WEAKEST_SHARE * candidates[best].key
-            for k in range(count):
-                if candidates[k].key <= score:
-                    candidates[strong] = candidates[k]
-                    strong += 1
-            sort_ranked(candidates, strong)
-            if strong < count:
-                candidates[strong].variable = -1
 
     cdef index_t best(self) noexcept:
         return self.candidates[0].variable

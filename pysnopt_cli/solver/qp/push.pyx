@@ -31,10 +31,9 @@ cdef class Pushes:
     cdef index_t next_position, next_variable
     cdef readonly long exchanges
 
-    def __init__(self, Workspace w, rules, double swap_tolerance):
+    def __init__(self, Workspace w, options, rules):
         cdef index_t j
-        self.w, self.partition = w, Partition(w, swap_tolerance)
-        w.factors.elimination.rules = rules
+        self.w, self.partition = w, Partition(w, options, rules)
         w.load(PRIMAL_TOLERANCE, DUAL_TOLERANCE)
         w.feasible = True
         for j in range(w.total):
@@ -166,7 +165,7 @@ cdef class Pushes:
         cdef Workspace w = self.w
         set_state(w, w.basic[position], bound)
         self.exchanges += 1
-        if not self.partition.replace(position, entering) or w.factors.is_stale(0.0):
-            w.effort += w.factors.factor_work
+        self.partition.replace(position, entering, 0.0)
+        if self.partition.due >= 0:
             self.partition.factorize()
         return 0

@@ -42,9 +42,9 @@ class ScaledQP:
         solver.feasibility_tolerance = FEASIBILITY_SHARE * feasibility_tolerance(options)
         solver.acceptable_violation = solver.feasibility_tolerance
         solver.optimality_tolerance = OPTIMALITY_SHARE * optimality_tolerance(options)
-        solver.subproblem, solver.shown_objective = False, model.unscale_objective
+        solver.monitor.subproblem, solver.monitor.shown_objective = False, model.unscale_objective
         if options.new_basis_file:
-            solver.on_checkpoint = self._save
+            solver.monitor.on_checkpoint = self._save
         if start is None:
             self._crash()
         else:

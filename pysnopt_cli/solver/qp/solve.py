@@ -40,8 +40,11 @@ def run_active_set(
 ) -> Outcome | None:
     """None if the verdict would take more than about `effort` multiply-adds."""
     qp = ScaledQP(problem, control, start)
+    qp.solver.effort_limit = effort
     if control.options.elastic_mode == ELASTIC_FROM_START:
         _solve_elastic(qp, control)
+    elif start and (outcome := _accept_start(problem, qp, control)):
+        return outcome
     for attempt in range(ATTEMPTS):
         if attempt == UNSCALED_ATTEMPT:
             effort -= qp.solver.effort
@@ -64,6 +67,15 @@ def run_active_set(
     if is_feasible(_measure(problem, outcome), control.options):
         return outcome
     return replace(outcome, exit=Exit.ROW_CHECK_FAILED)
+
+
+def _accept_start(problem: Problem, qp: ScaledQP, control: RunControl) -> Outcome | None:
+    """An optimal start needs neither a step nor the reduced Hessian, however large that is."""
+    if qp.solver.solve(minor_limit=0) in (Status.OPTIMAL, Status.MINOR_LIMIT):
+        outcome = qp.outcome(Exit.OPTIMAL)
+        if is_optimal(_measure(problem, outcome), control.options) and is_convex(problem):
+            return outcome
+    return None
 
 
 def _judge(problem: Problem, qp: ScaledQP, status: Status, control: RunControl) -> Outcome | None:

@@ -1,26 +1,23 @@
 """The active-set method as an object that solves one QP after another."""
 
 import math
-from collections.abc import Callable
 from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 
 from pysnopt_cli.model.basis import Basis, State
-from pysnopt_cli.model.events.quadratic import QuadraticIteration
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
 from pysnopt_cli.solver.qp.active_set import ActiveSet
+from pysnopt_cli.solver.qp.monitor import Measures, Monitor
 from pysnopt_cli.solver.qp.workspace import Workspace
 
 BETWEEN = 4  # a state beside those of `State`: nonbasic, and held at a value that is no bound
 FACTOR_TOLERANCE = 3.99  # errors in B reach Z'HZ squared, so stability comes before sparsity
 DENSE_DIMENSION = 2000  # R then takes 32 MB, and an update some milliseconds
-FACTORIZATION_FREQUENCY = 100
 CHECK_FREQUENCY = 60
 
 
@@ -38,21 +35,6 @@ class Status(IntEnum):
 
 
 _STATUSES = tuple(Status)
-
-
-class Measures(NamedTuple):
-    """Where the method stands."""
-
-    feasible: bool = False
-    objective: float = 0.0  # with the elastic terms; the scaled violations if not feasible
-    curvature: float = 0.0
-    violation_count: int = 0  # of the elastic bounds if feasible, else of the hard ones
-    violation: float = 0.0
-    nonoptimal_count: int = 0
-    superbasics: int = 0
-    reduced_gradient: float = 0.0
-    factor_length: int = 0
-    condition: float = 0.0
 
 
 class QuadraticSolver:
@@ -82,9 +64,6 @@ class QuadraticSolver:
         self.effort_limit = math.inf  # a solve is stopped once `effort` is past this
         self.stop: Exit | None = None
         self.measures = Measures()
-        self.subproblem = True  # the log shows the iterations only at a minor print level
-        self.shown_objective: Callable[[float], float] = float
-        self.on_checkpoint: Callable[[], None] | None = None  # called every `Save frequency`
         dimension, limit = options.reduced_hessian_dimension, options.superbasics_limit
         self._kernel = ActiveSet(
             work,
@@ -93,13 +72,12 @@ class QuadraticSolver:
             0 if options.qp_solver == "cg" else DENSE_DIMENSION if dimension is None else dimension,
             {
                 "superbasics_limit": NEVER if limit is None else min(limit, NEVER),
-                "factorization_frequency": options.factorization_frequency
-                or FACTORIZATION_FREQUENCY,
                 "check_frequency": options.check_frequency or CHECK_FREQUENCY,
                 "subspace_tolerance": options.subspace_tolerance,
                 "unbounded_step": options.unbounded_step_size,
             },
         )
+        self.monitor = Monitor(self._kernel, work, control)
 
     def start_cold(self) -> None:
         """Set the states from the columns' values. The basis is left to the next solve."""
@@ -137,6 +115,7 @@ class QuadraticSolver:
     ) -> Status:
         """Solve with H + shift I. Both limits count from the first feasible point.
 
+        With a `minor_limit` of 0 no R is built, so a point can be checked cheaply.
         Negative curvature is followed to a bound, or with `convexify` it raises the shift.
         """
         kernel, control, counts = self._kernel, self.control, self.control.counts
@@ -153,56 +132,18 @@ class QuadraticSolver:
         )
         while True:
             before = counts.iterations
-            status = _STATUSES[kernel.run(self._next_pause() - first, self.effort_limit)]
+            status = _STATUSES[kernel.run(self.monitor.next_pause() - first, self.effort_limit)]
             counts.iterations = first + kernel.iterations
             counts.degenerate_steps = degenerate + kernel.degenerate_steps
             self.measures = Measures._make(kernel.measure())
-            if control.listener and counts.iterations > before:
-                self._report()
+            if control.listener:
+                self.monitor.report(self.measures, counts.iterations > before)
             if status is not Status.STOPPED:
                 return status
             spent = counts.iterations == before and control.iterations_left <= 0
             self.stop = Exit.ITERATION_LIMIT if spent else control.stop_requested()
             if self.stop or kernel.effort > self.effort_limit:
                 return status
-
-    def _frequencies(self) -> list[int]:
-        options = self.control.options
-        if self.subproblem and not options.minor_print_level:
-            return []
-        return [options.print_frequency, options.summary_frequency]
-
-    def _next_pause(self) -> int:
-        options, done = self.control.options, self.control.counts.iterations
-        pause = options.iterations_limit
-        if self.control.listener:
-            for frequency in self._frequencies():
-                pause = min(pause, done - done % frequency + frequency)
-            if self.on_checkpoint:
-                pause = min(pause, done - done % options.save_frequency + options.save_frequency)
-        return pause
-
-    def _report(self) -> None:
-        iteration, measures = self.control.counts.iterations, self.measures
-        if any(iteration % frequency == 0 for frequency in self._frequencies()):
-            self.control.notify(
-                QuadraticIteration(
-                    iteration=iteration,
-                    subproblem=self.subproblem,
-                    feasible=measures.feasible,
-                    objective=self.shown_objective(measures.objective),
-                    violation_count=measures.violation_count,
-                    violation=measures.violation,
-                    nonoptimal_count=measures.nonoptimal_count,
-                    reduced_gradient=measures.reduced_gradient,
-                    superbasics=measures.superbasics,
-                    factor_length=measures.factor_length,
-                    condition=measures.condition,
-                    **self._kernel.record,
-                )
-            )
-        if self.on_checkpoint and iteration % self.control.options.save_frequency == 0:
-            self.on_checkpoint()
 
     @property
     def iterations(self) -> int:

@@ -43,7 +43,7 @@ cdef class Subspace:
     cdef double noise(self) noexcept
 
     cdef void clear(self) noexcept
-    cdef int rebuild(self, index_t most) except -1
+    cdef int rebuild(self, index_t most, bint with_factor) except -1
     cdef int form_reduced_hessian(self, double* floor) except -1
     cdef int factorize(self, const double* floor, double* pivot) except -1
     cdef int append(self, index_t j) except -1

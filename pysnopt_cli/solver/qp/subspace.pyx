@@ -110,7 +110,7 @@ cdef class Subspace:
         self.w.states[j] = SUPERBASIC
         self.w.rise_cost[j] = self.w.fall_cost[j] = INFINITY
 
-    cdef int rebuild(self, index_t most) except -1:
+    cdef int rebuild(self, index_t most, bint with_factor) except -1:
         """List up to `most` variables marked superbasic, and hold those without curvature."""
         cdef Workspace w = self.w
         cdef double* floor = self.first_work
@@ -123,7 +123,7 @@ cdef class Subspace:
                 self.enlist(j)
             elif w.states[j] == SUPERBASIC:
                 w.hold(j)
-        self.factored = self.count <= self.dimension
+        self.factored = self.count <= (self.dimension if with_factor else 0)
         if not self.factored or not self.count:
             return 0
         self.form_reduced_hessian(floor)

@@ -44,6 +44,7 @@ cdef class Workspace:
     cdef Columns columns, rows  # W, both ways
     cdef index_t* row_place  # where each entry of `columns` is in `rows`
     cdef double* row_scale
+    cdef bint matrix_changed  # at the last `load`
     cdef double* low
     cdef double* high
     cdef double* penalty  # the slope of a violation in phase 2; infinite for a hard bound
@@ -60,7 +61,7 @@ cdef class Workspace:
     cdef double* d  # gradient - W'pi, as of the last pricing
 
     cdef index_t* basic
-    cdef BasisFactors factors
+    cdef readonly BasisFactors factors
     cdef SparseVector pi, column, dense_column, work
     cdef double effort  # multiply-adds so far, roughly
 

@@ -1,5 +1,6 @@
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.linalg.lu import BasisFactors
 from pysnopt_cli.solver.qp.hessian import Hessian
 
 class Workspace:
@@ -15,4 +16,5 @@ class Workspace:
     reduced_gradient: Reals
     ray: Reals
     hessian: Hessian
+    factors: BasisFactors
     def __init__(self, matrix: SparseMatrix) -> None: ...

@@ -89,9 +89,12 @@ cdef class Workspace:
             frexp(scale[i] or 1.0, &exponent)
             scale[i] = ldexp(1.0, max(exponent - 1, LEAST_ROW_EXPONENT))
             by_columns[entries + i] = by_rows[self.row_place[entries + i]] = -1.0
+        self.matrix_changed = False
         for place in range(entries):
-            by_columns[place] = self.given.matrix_value[place] / scale[index[place]]
-            by_rows[self.row_place[place]] = by_columns[place]
+            entry = self.given.matrix_value[place] / scale[index[place]]
+            if entry != by_columns[place]:
+                by_columns[place] = by_rows[self.row_place[place]] = entry
+                self.matrix_changed = True
 
     cdef void load(self, double feasibility_tolerance, double optimality_tolerance) noexcept:
         cdef index_t j
