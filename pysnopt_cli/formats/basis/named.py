@@ -151,10 +151,11 @@ class NamedFile:
 
 def _partings(text: str, paired: bool) -> Iterator[tuple[str, str, str]]:
     """The fixed columns if the line keeps to them, then each way to part it at its blanks."""
-    if not (text[:1] + text[3:4] + text[12:14] + text[22:24]).strip() and "\t" not in text:
-        row = text[14:22].strip()
+    card = text.expandtabs()
+    if not (card[:1] + card[3:4] + card[12:14] + card[22:24]).strip():
+        row = card[14:22].strip()
         if paired or row in ("", _NO_PARTNER):
-            yield text[4:12].strip(), row, text[24:].strip()
+            yield card[4:12].strip(), row, card[24:].strip()
     spans = [word.span() for word in re.finditer(r"\S+", text) if word[0] != _NO_PARTNER]
     spans = spans[1 : _MAX_WORDS + 1]
 

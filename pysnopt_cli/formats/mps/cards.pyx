@@ -52,8 +52,8 @@ cdef void split_at_blanks(const char* line, int length, Words* words) noexcept:
     words.count = count
 
 
-cdef void split_at_tabs(const char* line, int length, Words* words) noexcept:
-    """As a spreadsheet writes a line: words may hold blanks."""
+cdef void split_at_tabs(const char* line, int length, bint has_key, Words* words) noexcept:
+    """As a spreadsheet writes a line: words may hold blanks, except for a leading key."""
     cdef int k = 0, start, end
     words.count = 0
     while words.count < MAX_WORDS:
@@ -66,18 +66,35 @@ cdef void split_at_tabs(const char* line, int length, Words* words) noexcept:
             k += 1
             if line[k - 1] != c" ":
                 end = k
+            elif has_key and not words.count:
+                break
         words.word[words.count].text = line + start
         words.word[words.count].length = end - start
         words.count += 1
 
 
+cdef int expand_tabs(const char* line, int length, char* expanded) noexcept:
+    """Copy as much of the line as fits, with blanks for its tabs. Returns the copy's length."""
+    cdef int k, size = 0, column = 0, width
+    for k in range(length):
+        if size + TAB_WIDTH > MAX_EXPANDED:
+            break
+        if line[k] == c"\t":
+            width = TAB_WIDTH - column % TAB_WIDTH
+            memset(expanded + size, c" ", width)
+            size += width
+            column += width
+        else:
+            expanded[size] = line[k]
+            size += 1
+            column += starts_character(line[k])
+    return size
+
+
 cdef inline int column_after(const char* text, const char* end, int column,
                              bint by_bytes) noexcept:
     while text < end:
-        if text[0] == c"\t":
-            column += TAB_WIDTH - column % TAB_WIDTH
-        elif by_bytes or starts_character(text[0]):
-            column += 1
+        column += by_bytes or starts_character(text[0])
         text += 1
     return column
 

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from pysnopt_cli.formats.mps.cards cimport Card, Word, Words
+from pysnopt_cli.formats.mps.cards cimport MAX_EXPANDED, Card, Word, Words
 from pysnopt_cli.formats.mps.tables cimport NameTable
 from pysnopt_cli.model.numeric cimport index_t
 
@@ -39,9 +39,11 @@ cdef class Grader:
     cdef int section
     cdef NameTable rows, columns, targets
     cdef bint blanks_in_names  # seen so far
+    cdef char expanded[MAX_EXPANDED]  # the line without its tabs; a reading may point here
 
     cdef int read(self, const char* line, int length, Reading* best) except -1
     cdef int try_layouts(self, const char* line, int length, Reading* best) except -1
+    cdef int try_with_tabs(self, const char* line, int length, Reading* best) except -1
     cdef int try_free(self, const char* line, Words* words, Reading* best) except -1
     cdef int try_fixed(self, const char* line, Words* words, bint by_bytes,
                        Reading* best) except -1

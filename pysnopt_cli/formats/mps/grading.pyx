@@ -11,9 +11,11 @@ from libc.string cimport memchr, memset
 from pysnopt_cli.formats.mps.cards cimport (
     FIELDS,
     KEY,
+    MAX_EXPANDED,
     NAME,
     OWNER,
     VALUE,
+    expand_tabs,
     fit_columns,
     length_before_sequence_number,
     parse_number,
@@ -62,6 +64,8 @@ cdef class Grader:
 
     cdef int try_layouts(self, const char* line, int length, Reading* best) except -1:
         cdef Words words
+        if memchr(line, c"\t", length):
+            return self.try_with_tabs(line, length, best)
         split_at_blanks(line, length, &words)
         self.cut_comment(&words)
         if best.flaws and self.blanks_in_names:
@@ -72,8 +76,24 @@ cdef class Grader:
             self.try_fixed(line, &words, False, best)
         if best.flaws:
             self.try_fixed(line, &words, True, best)
-        if best.flaws and memchr(line, c"\t", length):
-            split_at_tabs(line, length, &words)
+        return 0
+
+    cdef int try_with_tabs(self, const char* line, int length, Reading* best) except -1:
+        """Tabs may part the fields, or stand for the blanks up to the next tab stop."""
+        cdef Words words
+        cdef int size
+        if best.flaws:
+            split_at_blanks(line, length, &words)
+            self.cut_comment(&words)
+            self.try_free(line, &words, best)
+        if best.flaws:
+            size = expand_tabs(line, length, self.expanded)
+            if size < MAX_EXPANDED // 2:
+                split_at_blanks(self.expanded, size, &words)
+                self.cut_comment(&words)
+                self.try_fixed(self.expanded, &words, False, best)
+        if best.flaws:
+            split_at_tabs(line, length, self.section in (ROWS, BOUNDS), &words)
             self.cut_comment(&words)
             self.try_free(line, &words, best)
         return 0

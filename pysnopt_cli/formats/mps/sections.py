@@ -66,7 +66,7 @@ class _Outline:
         self.sections.quadratic_headings = []
         self.section = Section.OTHER
         self.seen: set[Section] = set()
-        self.awaited = ""  # the attribute of `sections` that the next line gives
+        self.awaited = ""  # the keyword whose value the next line gives
         self.indent = 0  # of the headings
         self.title_lines = 0
         self.has_markers = False
@@ -154,7 +154,8 @@ class _Outline:
     def heading(self, line: str, words: list[str]) -> None:
         keyword = words[0].upper()
         given = "" if len(words) == 1 or words[1][0] == "$" else _after_first_word(line)
-        self.awaited = ""
+        if self.awaited:
+            raise self.fault(f"{self.awaited} has no value before this section starts")
         self.section = Section.OTHER
         if keyword in _DATA_SECTIONS:
             self.section = _DATA_SECTIONS[keyword]
@@ -167,7 +168,7 @@ class _Outline:
             heading = QuadraticHeading(keyword, row, self.scanner.line, first)
             self.sections.quadratic_headings.append(heading)
         elif keyword in _OBJECTIVE:
-            self.awaited = _OBJECTIVE[keyword]
+            self.awaited = keyword
             if given and (keyword == "OBJNAME" or given[0] != "*"):
                 self.loose_line([given])
         elif keyword == "NAME":
@@ -187,7 +188,7 @@ class _Outline:
         """A line outside the data sections: the objective's sense or name, or a title."""
         line = self.scanner.line
         if self.awaited:
-            setattr(self.sections, self.awaited, Stated(" ".join(words), line))
+            setattr(self.sections, _OBJECTIVE[self.awaited], Stated(" ".join(words), line))
             self.awaited = ""
         elif Section.ROWS in self.seen:
             raise self.fault(f"{quoted(words[0])} stands where a section's name should")
