@@ -11,7 +11,7 @@ from pysnopt_cli.jobs.status import BAD_USAGE
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.complaints import InputWarning
 from pysnopt_cli.model.events import Checkpoint
-from pysnopt_cli.model.exits import ExitError
+from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
@@ -45,6 +45,9 @@ def _load(kind: str, path: str, problem: Problem, options: Options, strict: bool
         loaded = read(path, problem)
     except ExitError as error:
         return Start(lines=lines, failure=error)
+    except MemoryError:
+        cause = f"The memory ran out while the {kind} file was read."
+        return Start(lines=lines, failure=ExitError(Exit.REAL_STORAGE, cause))
     if strict:
         refuse_if_any(loaded.warnings, options.error_message_limit, BAD_USAGE)
     lines += [f" {line}" for line in loaded.heading]

@@ -1,5 +1,6 @@
 """The options in force, three to a line, as the PRINT file shows them."""
 
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -21,6 +22,7 @@ def parameter_lines(options: Options) -> list[str]:
     return lines
 
 
+@lru_cache(maxsize=1024)  # a batch writes the same entries for every job
 def _entry(option: Option[Any], value: object) -> str:
     if not option.takes_value and value is not None and option.show(value) == option.line(value):
         return option.line(value).ljust(_WIDTH, ".")  # Minimize, LU rook pivoting
