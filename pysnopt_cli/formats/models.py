@@ -7,6 +7,7 @@ from pysnopt_cli.formats.doubts import Doubts, Warn
 from pysnopt_cli.formats.mps.build import build_problem
 from pysnopt_cli.formats.mps.sections import scan_sections
 from pysnopt_cli.formats.nl import is_nl
+from pysnopt_cli.formats.smps.files import is_core
 from pysnopt_cli.formats.source import Path, Source
 from pysnopt_cli.model.complaints import InputError, ModelError
 from pysnopt_cli.model.options import Options
@@ -24,6 +25,7 @@ def read_model(
 ) -> Problem:
     """Read a model file, plain or compressed; `-` is standard input.
 
+    A `.cor` file is the core of an SMPS model, whose time and stoch files lie beside it.
     `functions` is the file with the nonlinear terms that the options declare for an MPS model.
     `warn` gets each `InputWarning`, and `echo` the first `List limit` lines of an MPS file.
     Raises `InputError` if the file cannot be opened, and `ModelError` if it is not a model.
@@ -38,8 +40,12 @@ def read_model(
             problem = read_nl(source, options, doubts).problem
         else:
             sections = scan_sections(source, doubts, echo, options.list_limit)
-            problem, _ = build_problem(sections, options, doubts)
+            problem, rows = build_problem(sections, options, doubts)
     doubts.deliver(warn)
+    if is_core(source.path) and not is_nl(source):
+        from pysnopt_cli.formats.smps.reader import read_equivalent
+
+        problem = read_equivalent(source.path, problem, rows, options, strict, warn)
     needs_functions = options.declares_nonlinear and not is_nl(source)
     if functions is not None and not needs_functions:
         cause = (

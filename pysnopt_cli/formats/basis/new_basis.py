@@ -8,9 +8,9 @@ from pysnopt_cli.formats.basis.values import SUPERBASIC, values_needed, values_t
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.report.listing import status_words
 
 MAP_WIDTH = 80
-_STATUS = {0: "Optimal Soln", 1: "Infeasible", 2: "Unbounded", 3: "Excess itns", 5: "Excess itns"}
 
 
 class Progress(NamedTuple):
@@ -40,7 +40,7 @@ def format_new_basis(problem: Problem, basis: Basis, progress: Progress) -> str:
 
 def _progress_line(problem: Problem, progress: Progress) -> str:
     exit, iterations, infeasibilities, objective = progress
-    status = _STATUS.get(exit.inform, "Error condn") if exit else "Proceeding"
+    status = status_words(exit) if exit else "Proceeding"
     if problem.maximize and not infeasibilities:
         objective = -objective
     return (
