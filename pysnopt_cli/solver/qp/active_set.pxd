@@ -61,6 +61,7 @@ cdef class ActiveSet:
     cdef index_t first_optional  # the place of the second of those just freed; else `total`
     cdef bint exact  # no step has been taken since the last reset
     cdef bint settled  # the last step reached the minimum along its direction
+    cdef bint bounced  # the variable just freed fell straight back on its bound
     cdef int give_ups, endings, idle_steps
     cdef double least_size  # of Z'g in the present subspace
 

@@ -53,6 +53,7 @@ cdef class ActiveSet:
         w.hessian.shift, self.convexify = shift, convexify
         self.iterations = self.feasible_iterations = self.degenerate_steps = 0
         self.give_ups = self.endings = self.space.count = 0
+        self.bounced = False
         self.first_count, self.first_optional, self.batch = -1, w.total, 1
         self.space.clear()
         self.space.measure_hessian()
@@ -134,7 +135,8 @@ cdef class ActiveSet:
         """Go on in the present subspace, widen it, or end."""
         cdef Subspace space = self.space
         cdef bint spent = self.w.feasible and self.feasible_iterations >= self.minor_limit
-        if space.singular or self.direction.excess > 0.0 and not self.settled:
+        cdef double unfinished = self.direction.size if self.bounced else self.direction.excess
+        if space.singular or unfinished > 0.0 and not self.settled:
             return MINOR_LIMIT if spent else MOVE
         cdef double noise = self.dual_noise()
         self.pricing.price(self.batch, noise + self.direction.size)
@@ -207,9 +209,10 @@ cdef class ActiveSet:
         if w.factors.factors.updates and (error > SUSPECT_GRADIENT * noise or not w.feasible):
             self.partition.due = RESIDUAL
             return GO_ON
-        if not w.feasible:
-            return GO_ON if self.phases.forgive_violations(self.acceptable_violation) else INFEASIBLE
-        return STALLED if max(self.direction.excess, error) > STALLED_GRADIENT * noise else OPTIMAL
+        if w.feasible:
+            error = max(error, self.direction.excess)
+            return STALLED if error > STALLED_GRADIENT * noise else OPTIMAL
+        return GO_ON if self.phases.forgive_violations(self.acceptable_violation) else INFEASIBLE
 
     cdef int move(self) except -3:
         """One iteration: a direction, a step along it, and a change of states if it is blocked."""
@@ -303,7 +306,7 @@ cdef class ActiveSet:
         self.iterations += 1
         self.feasible_iterations += w.feasible
         self.degenerate_steps += self.ratio.degenerate
-        self.exact = False
+        self.exact = self.bounced = False
 
     cdef int settle(self, double step) except -1:
         """The step reached the minimum along p."""
@@ -332,6 +335,10 @@ cdef class ActiveSet:
         )
         if self.record.removed != j:
             self.record.leaving = j
+        elif j == self.record.freed and self.space.move.value[j] * self.record.multiplier > 0.0:
+            # It went the wrong way, so the others were too far from their minimum.
+            self.bounced = True
+            self.w.dual_tolerance[j] *= 2.0
         self.direction.may_clip = True
         if self.space.factored:
             self.batch = max(self.batch // 2, 1)

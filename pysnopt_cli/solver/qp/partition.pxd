@@ -42,5 +42,5 @@ cdef class Partition:
     cdef double inverse_size(self) noexcept
     cdef double growth(self) noexcept
     cdef void solve_row(self, index_t position) noexcept
-    # After `solve_row` and `Workspace.solve_column`. Sets `due`, taking a refresh to cost `overhead`.
+    # After `solve_row` and `Workspace.solve_column`. Sets `due`; a refresh costs `overhead`.
     cdef int replace(self, index_t position, index_t entering, double overhead) except -1

@@ -44,7 +44,7 @@ cdef class Pricing:
         cdef index_t best = 0, strong = 0
         if self.segments == 1:
             w.compute_reduced_costs()
-        for k in range(self.segments):
+        for _ in range(self.segments):
             self.segment = (self.segment + 1) % self.segments
             first = self.segment * length
             end = min(first + length, w.total)
