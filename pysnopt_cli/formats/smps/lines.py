@@ -33,7 +33,7 @@ class LineReader:
             if not words or text[0] == "*" or words[0] == "*":
                 continue
             keyword = "" if text[0] in " \t" else words[0].upper()
-            if keyword in headings:
+            if keyword in headings and len(words) <= 3:
                 above = None
                 yield True, [word.upper() for word in words]
             elif above is not None:

@@ -1,0 +1,116 @@
+"""One function for each parser. Any input must give a sound result, or a proper refusal."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+import pysnopt_cli.formats
+from pysnopt_cli.formats import basis
+from pysnopt_cli.formats.models import read_model
+from pysnopt_cli.formats.specs import read_blocks
+from pysnopt_cli.model.basis import State
+from pysnopt_cli.model.complaints import InputError
+from pysnopt_cli.model.exits import ExitError
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.sparse import SparseMatrix
+
+SEEDS = Path(__file__).parent / "seeds"
+SMPS_SEPARATOR = b"\n====\n"  # between the core, the time file and the stoch file
+_MPS_OPTIONS = (
+    Options(),
+    Options(objective="COST", rhs="RHS", bounds="BND", aij_tolerance=0.0, infinite_bound=5.0),
+    Options(nonlinear_constraints=1, nonlinear_variables=2, list_limit=3),
+)
+_BASIS_MODEL = read_model(SEEDS / "mps" / "fixed")
+_PLAIN_BASIS_MODEL = read_model(SEEDS / "mps" / "free")  # no name has a blank
+
+
+def import_lazy_modules() -> None:
+    """Only what is imported while atheris watches guides it."""
+    for module in pkgutil.walk_packages(pysnopt_cli.formats.__path__, "pysnopt_cli.formats."):
+        importlib.import_module(module.name)
+
+
+def mps(data: bytes, folder: Path) -> None:
+    options = _MPS_OPTIONS[len(data) % len(_MPS_OPTIONS)]
+    with suppress(InputError):
+        problem = read_model(_saved(data, folder / "model"), options, warn=str, echo=str)
+        _check(problem, evaluate=not options.declares_nonlinear)
+
+
+def nl(data: bytes, folder: Path) -> None:
+    with suppress(InputError):
+        _check(read_model(_saved(data, folder / "model.nl"), warn=str))
+
+
+def smps(data: bytes, folder: Path) -> None:
+    parts = [*data.split(SMPS_SEPARATOR), b"", b""]
+    for part, suffix in zip(parts, ("cor", "tim", "sto"), strict=False):
+        _saved(part, folder / f"model.{suffix}")
+    with suppress(InputError):
+        _check(read_model(folder / "model.cor", warn=str))
+
+
+def specs(data: bytes, folder: Path) -> None:
+    with suppress(InputError):
+        for block in read_blocks(_saved(data, folder / "specs")):
+            assert block.options == block.options.replace()  # no value is NaN
+            assert all(map(str, block.warnings))
+
+
+def basis_file(data: bytes, folder: Path) -> None:
+    path = _saved(data, folder / "basis")
+    problem = _BASIS_MODEL if len(data) % 2 else _PLAIN_BASIS_MODEL
+    for read in basis.read_old_basis, basis.read_insert, basis.read_load:
+        with suppress(InputError, ExitError):
+            loaded = read(path, problem).basis
+            assert len(loaded.state) == len(loaded.value) == len(problem.lower)
+            assert np.count_nonzero(loaded.state == State.BASIC) == problem.row_count
+            assert not np.isinf(loaded.value).any()
+            assert not np.isnan(loaded.value[loaded.state == State.SUPERBASIC]).any()
+
+
+def _saved(data: bytes, path: Path) -> Path:
+    path.write_bytes(data)
+    return path
+
+
+def _check(problem: Problem, evaluate: bool = True) -> None:
+    """What the solver takes for granted."""
+    m, n = problem.matrix.shape
+    assert (len(list(problem.row_names)), len(list(problem.column_names))) == (m, n)
+    assert (len(problem.cost), len(problem.lower), len(problem.upper)) == (n, n + m, n + m)
+    assert np.isfinite(problem.cost).all() and np.isfinite(problem.constant)
+    assert (problem.lower < np.inf).all() and (problem.upper > -np.inf).all()
+    _check_matrix(problem.matrix)
+    if problem.quadratic:
+        _check_matrix(problem.quadratic)
+    if evaluate and (functions := problem.functions):
+        x = np.full(n, 0.5)
+        values = functions.evaluate(x, True)
+        assert len(values.jacobian) == len(functions.jacobian_pattern.index)
+        if pattern := functions.hessian_pattern():
+            hessian = functions.hessian(x, 1.0, np.ones(functions.constraint_count))
+            assert len(hessian) == len(pattern.index)
+
+
+def _check_matrix(matrix: SparseMatrix) -> None:
+    assert matrix.start[0] == 0 and matrix.start[-1] == len(matrix.index) == len(matrix.value)
+    assert ((matrix.index >= 0) & (matrix.index < matrix.row_count)).all()
+    assert np.isfinite(matrix.value).all()
+    positions = matrix.entry_columns().astype(np.int64) * matrix.row_count + matrix.index
+    assert len(np.unique(positions)) == len(positions)
+
+
+HARNESSES: dict[str, Callable[[bytes, Path], None]] = {
+    "mps": mps,
+    "specs": specs,
+    "basis": basis_file,
+    "nl": nl,
+    "smps": smps,
+}

@@ -1,0 +1,43 @@
+"""Fuzz one parser with atheris: `python fuzz/run.py PARSER [libFuzzer's options]`.
+
+`make fuzz` makes the instrumented build and runs them all. An input that fails is saved as
+`crash-*`, `timeout-*` or `oom-*`; give its path after PARSER to run it alone.
+"""
+
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["pysnopt_cli"], enable_loader_override=False):
+    from harnesses import HARNESSES, SEEDS, import_lazy_modules
+
+    import_lazy_modules()
+
+from pysnopt_cli.formats.smps import tree
+
+LIMITS = ["-max_len=4096", "-timeout=30", "-rss_limit_mb=2048", "-print_final_stats=1"]
+SMALL_TREE = 100_000  # a tree near the real limit is sound, but takes too long to build
+
+
+def main() -> None:
+    if len(sys.argv) < 2 or sys.argv[1] not in HARNESSES:
+        sys.exit(f"{__doc__}\nPARSER is one of: {', '.join(HARNESSES)}")
+    parser, options = sys.argv[1], sys.argv[2:]
+    tree.MAX_SIZE = SMALL_TREE
+    warnings.simplefilter("error")  # NumPy's would reach the user's screen
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if all(option.startswith("-") for option in options):
+            (folder / "found").mkdir()
+            options += [str(folder / "found"), str(SEEDS / parser)]
+        atheris.Setup(
+            [sys.argv[0], *LIMITS, *options], lambda data: HARNESSES[parser](data, folder)
+        )
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
