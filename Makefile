@@ -6,15 +6,40 @@ export PATH := $(BIN):$(PATH)
 SOURCES := pyproject.toml meson.build $(shell find pysnopt_cli -type f -not -name '*.pyc')
 CYTHON := $(filter %.pyx %.pxd,$(SOURCES))
 # The build folder is kept, so that only the kernels that changed are compiled again.
-INSTALL := $(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=build/release
+BUILD ?= build/release
+INSTALL := $(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=$(BUILD) \
+	$(addprefix --config-settings=setup-args=,$(SETUP))
 
-.PHONY: generate manual check-install run test lint bench clean
+.PHONY: generate manual check-install run test lint bench clean test-checked fuzz fuzz-each
 
 run: $(VENV)/installed
 	$(BIN)/pysnopt problems/diet.mps problems/diet.spc
 
 test: $(VENV)/installed $(VENV)/with-test
-	$(BIN)/pytest -n auto
+	$(WITH) $(BIN)/pytest -n auto
+
+# The kernels with bounds checks and AddressSanitizer (Linux). Python's own allocator would hide
+# small overruns, and the C++ runtime must be loaded early for the peers' exceptions to work.
+CHECKED := -Dchecked=true -Doptimization=1 -Ddebug=true -Db_sanitize=address -Db_lundef=false
+SANITIZED := PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+RUNTIMES = $$(gcc -print-file-name=libasan.so):$$(gcc -print-file-name=libstdc++.so)
+
+test-checked:
+	CC=gcc $(MAKE) test VENV=build/checked-venv BUILD=build/checked SETUP="$(CHECKED)" \
+		WITH="$(SANITIZED) LD_PRELOAD=$(RUNTIMES)"
+
+# Needs clang. make fuzz PARSERS=mps FUZZ_SECONDS=60 is a short run of one.
+PARSERS ?= mps specs basis nl smps
+FUZZ_SECONDS ?= 600
+fuzz:
+	CC=clang $(MAKE) fuzz-each VENV=build/fuzz-venv BUILD=build/fuzz \
+		SETUP="$(CHECKED) -Dc_args=-fsanitize=fuzzer-no-link"
+
+fuzz-each: $(VENV)/installed $(VENV)/with-fuzz
+	for parser in $(PARSERS); do \
+		$(SANITIZED) LD_PRELOAD=$$($(BIN)/python -c "import atheris; print(atheris.path())")/asan_with_fuzzer.so \
+		$(BIN)/python fuzz/run.py $$parser -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/ || exit; \
+	done
 
 lint: $(VENV)/installed $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -16,3 +16,5 @@ nav:
       - command.md
       - keywords.md
       - exits.md
+      - file-formats.md
+      - limits.md
