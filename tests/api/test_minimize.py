@@ -1,0 +1,139 @@
+"""pysnopt as a method of scipy.optimize.minimize."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import (
+    Bounds,
+    LinearConstraint,
+    NonlinearConstraint,
+    OptimizeWarning,
+    minimize,
+    rosen,
+    rosen_der,
+    rosen_hess,
+)
+
+import pysnopt_cli
+
+HS71 = [1, 4.7429996, 3.8211500, 1.3794083]
+
+
+def ours(*arguments, **keywords):
+    return minimize(*arguments, method=pysnopt_cli.minimize, **keywords)
+
+
+def hs71(x, scale=1):
+    return scale * (x[0] * x[3] * x[:3].sum() + x[2])
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{}, {"jac": "3-point"}, {"jac": rosen_der}, {"jac": rosen_der, "hess": rosen_hess}],
+    ids=str,
+)
+def test_without_constraints(given, capfd):
+    result = ours(rosen, [-1.2, 1, 0.5], **given)
+    assert (result.success, result.status, result.message) == (True, 0, "optimal solution found")
+    assert result.x == pytest.approx(1, abs=1e-3)
+    assert result.nfev >= result.nit > 5 and (result.nhev > 0) == ("hess" in given)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("call", [ours, pysnopt_cli.minimize])
+def test_a_function_that_returns_its_gradient_and_takes_args(call):
+    result = call(lambda x, a: ((x[0] - a) ** 2, 2 * (x - a)), 0.0, args=3, jac=True)
+    assert result.x == pytest.approx([3]) and result.jac == pytest.approx([0], abs=1e-6)
+
+
+@pytest.mark.parametrize("bounds", [Bounds(1, 5), [(1, None), (1, 5), (1, 5), (None, 5)]])
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        [
+            {"type": "ineq", "fun": lambda x, least: x.prod() - least, "args": (25,)},
+            {"type": "eq", "fun": lambda x: x @ x - 40, "jac": lambda x: 2 * x},
+        ],
+        NonlinearConstraint(lambda x: [x.prod(), x @ x], [25, 40], [np.inf, 40]),
+        [
+            NonlinearConstraint(np.prod, 25, np.inf, lambda x: sparse.csr_array([x.prod() / x])),
+            NonlinearConstraint(lambda x: x @ x, 40, 40, lambda x: [2 * x]),
+        ],
+    ],
+)
+def test_each_form_of_constraint(bounds, constraints):
+    result = ours(hs71, [1, 5, 5, 1], args=(2,), bounds=bounds, constraints=constraints)
+    assert result.success and result.x == pytest.approx(HS71, 1e-4) and result.maxcv < 1e-5
+    assert np.concatenate(result.multipliers) == pytest.approx([1.104587, -0.322937], 1e-3)
+
+
+def test_multipliers_come_in_the_order_of_the_constraints():
+    constraints = [
+        LinearConstraint(sparse.csr_array([[1.0, 0, 0]]), lb=1),
+        NonlinearConstraint(lambda x: x[1] ** 3, 8, np.inf),
+        LinearConstraint([0, 0, 1], ub=-3),
+    ]
+    result = ours(lambda x: x @ x, [5, 5, 5], constraints=constraints)
+    assert np.concatenate(result.multipliers) == pytest.approx([2, 1 / 3, -6], 1e-4)
+
+
+def test_large_sparse_derivatives_stay_sparse():
+    n = 600
+    cubes = NonlinearConstraint(
+        lambda x: x**3,
+        8,
+        8,
+        lambda x: sparse.diags_array(3 * x**2),
+        lambda x, v: sparse.diags_array(6 * v * x),
+    )
+    result = ours(
+        lambda x: x @ x,
+        np.ones(n),
+        jac=lambda x: 2 * x,
+        hess=lambda x: 2 * sparse.eye_array(n),
+        constraints=cubes,
+    )
+    assert result.success and result.nhev and result.x == pytest.approx(2)
+
+
+def test_both_kinds_of_callback():
+    points, values = [], []
+    result = ours(rosen, [-1.2, 1], jac=rosen_der, callback=points.append)
+    assert len(points) == result.nit and points[-1] == pytest.approx(result.x)
+
+    def callback(intermediate_result):
+        values.append(intermediate_result.fun)
+        if len(values) == 3:
+            raise StopIteration
+
+    stopped = ours(rosen, [-1.2, 1], jac=rosen_der, callback=callback)
+    assert (stopped.success, stopped.status, stopped.nit) == (False, 12, 3)
+    assert values == pytest.approx([rosen(point) for point in points[:3]])
+
+
+def test_options(capsys):
+    loose, tight = (
+        ours(lambda x: x[0] ** 4, [1], jac=lambda x: 4 * x**3, tol=t) for t in (1e-2, 1e-9)
+    )
+    assert abs(tight.x[0]) < abs(loose.x[0]) / 10
+    limited = ours(rosen, [-1.2, 1], options={"maxiter": 2, "disp": True, "verify_level": -1})
+    assert (limited.status, limited.nit) == (3, 2)
+    assert "EXIT -- major iteration limit exceeded" in capsys.readouterr().out
+    with pytest.warns(OptimizeWarning, match="Unknown solver options: gtol"):
+        first = ours(rosen, [-1.2, 1], jac=rosen_der, options={"gtol": 1})
+    assert ours(rosen, [-1.2, 1], jac=rosen_der, options={"basis": first.basis}).nit == 0
+
+
+def test_infeasible_is_no_success():
+    result = ours(rosen, [0, 0], constraints={"type": "ineq", "fun": lambda x: -1 - x @ x})
+    assert (result.success, result.status, result.maxcv) == (False, 1, pytest.approx(1))
+
+
+def test_the_users_exception_reaches_the_user():
+    with pytest.raises(ZeroDivisionError):
+        ours(lambda x: 1 / 0, [1.0])
+
+
+def test_a_wrong_shape_is_in_the_message():
+    result = ours(rosen, [1.0, 2.0], jac=lambda x: [1, 2, 3])
+    assert result.status == 6 and "shape (2,) is expected" in result.message
