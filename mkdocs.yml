@@ -8,6 +8,8 @@ nav:
   - tutorial.md
   - from-snopt.md
   - Guides:
+      - nonlinear.md
+      - modelling-languages.md
       - specs.md
       - restarts.md
       - batches.md
@@ -18,3 +20,4 @@ nav:
       - exits.md
       - file-formats.md
       - limits.md
+      - python.md

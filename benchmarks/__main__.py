@@ -8,6 +8,9 @@ import click
 COMMANDS = (
     "solve",
     "nonlinear",
+    "derivatives",
+    "restart",
+    "control",
     "profile",
     "reading",
     "startup",

@@ -13,6 +13,7 @@ from benchmarks.solvers import Answer, Task, pysnopt
 from benchmarks.worker import Worker
 from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.model.complaints import ModelError
+from pysnopt_cli.model.problem import Problem
 
 GRACE_SECONDS = 300.0  # casadi can take minutes to build the Hessian of a large model
 LAZY_MODULES = ("scipy.linalg", "scipy.sparse")  # importing them is not part of a solve
@@ -50,14 +51,15 @@ def run(task: Task, solver: str, reference: dict[str, str], independent: bool) -
     if solver == "ipopt":
         answer = peer.solve_by_ipopt(task)
     else:
-        warm_up(task, (problem.functions is None, problem.quadratic is None))
+        warm_up(task, problem)
         answer = pysnopt.solve(problem, task)
     view = peer.view(task.path) if independent else ProblemView(problem)
     return settled(task, answer, judge(view, problem, answer, reference))
 
 
-def warm_up(task: Task, kind: tuple[bool, bool]) -> None:
+def warm_up(task: Task, problem: Problem) -> None:
     """Before the first model of each kind, solve a copy briefly, so that imports are not timed."""
+    kind = problem.functions is None, problem.quadratic is None
     if kind not in _warm:
         _warm.add(kind)
         for module in LAZY_MODULES:

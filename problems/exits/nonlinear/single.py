@@ -1,10 +1,9 @@
-"""The objective and its gradient are computed in single precision."""
+"""The variables pass through single precision, so the gradient is never below 2e-5."""
 
 import numpy as np
 from disc import funcon  # noqa: F401
 
 
 def funobj(point):
-    x, y = point.astype(np.float32)
-    rise, fall = np.exp(20 * x), np.exp(-10 * (x + y))
-    return rise + fall + 100 * y**2, [20 * rise - 10 * fall, 200 * y - 10 * fall]
+    offset = point.astype(np.float32).astype(float) - [0.3, 0.4]
+    return 1000 * offset @ offset, 2000 * offset
