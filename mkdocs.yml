@@ -11,6 +11,7 @@ nav:
       - nonlinear.md
       - modelling-languages.md
       - specs.md
+      - quadratic.md
       - restarts.md
       - batches.md
       - output.md

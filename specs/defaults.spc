@@ -39,8 +39,8 @@ Begin defaults
 
 * Quadratic programs
 *  Superbasics limit               no limit
-*  Reduced Hessian dimension       automatic
-*  New superbasics limit           automatic
+*  Reduced Hessian dimension       2000
+*  New superbasics limit           no limit
 *  QPSolver                        automatic
    CG tolerance                    0.01
    CG iterations                   100

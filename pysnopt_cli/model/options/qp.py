@@ -19,6 +19,7 @@ class QPOptions:
         "Reduced Hessian [dimension]",
         None,
         "The most superbasics for which the reduced Hessian is kept as a dense factor.",
+        unset="2000",
         synonyms=("Hessian dimension",),
         snopt="min(2000, Superbasics limit)",
     )
@@ -27,6 +28,7 @@ class QPOptions:
         None,
         "A subproblem is cut short after this many new superbasics.",
         least=1,
+        unset="no limit",
         snopt="99",
     )
     qp_solver = Choice[Literal["cholesky", "qn", "cg"] | None](
@@ -46,11 +48,13 @@ class QPOptions:
     subspace_tolerance = Real(
         "Subspace [tolerance]",
         0.1,
-        "How far the superbasics are optimized before the next pricing.",
+        "A variable is freed once the reduced gradient is below this times its reduced cost.",
         "(0, 1]",
     )
     lu_swap_tolerance = Real(
-        "LU swap [tolerance]", 1.22e-4, "The threshold for swapping a basic with a superbasic."
+        "LU swap [tolerance]",
+        1.22e-4,
+        "B is chosen afresh from (B S) if a superbasic moves less than this times a basic.",
     )
     elastic_weight = Real(
         "Elastic weight",

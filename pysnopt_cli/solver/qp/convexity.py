@@ -5,7 +5,7 @@ import numpy as np
 from pysnopt_cli.model.problem import Problem
 
 ALLOWANCE = 1e-9  # the most negative eigenvalue that counts as rounding, with a unit diagonal
-LARGEST_DENSE = 1500  # coupled columns; the Cholesky factor of more would take seconds
+MOST_WORK = 1e11  # multiply-adds of a Cholesky factorization: some seconds
 
 
 def is_convex(problem: Problem) -> bool:
@@ -20,15 +20,22 @@ def is_convex(problem: Problem) -> bool:
     coupling = np.bincount(rows, np.abs(value) * ~own, problem.column_count)
     if (diagonal >= (1 - ALLOWANCE) * coupling).all():
         return True
-    coupled = coupling > 0
-    if (diagonal < 0).any() or not diagonal[coupled].all() or coupled.sum() > LARGEST_DENSE:
+    if (diagonal < 0).any() or not diagonal[coupling > 0].all():
         return False
-    place, kept = np.cumsum(coupled) - 1, coupled[rows] & coupled[columns]
-    rows, columns = rows[kept], columns[kept]
-    dense = ALLOWANCE * np.eye(place[-1] + 1)
-    dense[place[rows], place[columns]] += value[kept] / np.sqrt(diagonal[rows] * diagonal[columns])
-    try:
-        np.linalg.cholesky(dense)
-    except np.linalg.LinAlgError:
+
+    from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+    from pysnopt_cli.solver.ldl.tree import AssemblyTree
+
+    below = (rows > columns) & (value != 0)
+    rows, columns = rows[below], columns[below]
+    tree = AssemblyTree(len(diagonal), rows, columns)
+    if tree.work > MOST_WORK:
         return False
-    return True
+    factors = SymmetricFactors(tree, rows, columns, lambda: None, tree.size)
+    ones = np.ones(len(diagonal))
+    factors.factorize_quasidefinite(
+        value[below] / np.sqrt(diagonal[rows] * diagonal[columns]),
+        (1 + ALLOWANCE) * ones,
+        ALLOWANCE / 2 * ones,
+    )
+    return factors.repaired == 0

@@ -70,7 +70,10 @@ class ScaledQP:
         return self._model.unscale(basis.state, basis.value)
 
     def ray(self) -> Reals:
-        return self.solver.ray * self._model.scales[: self.problem.column_count]
+        """Without the entries that the ratio test took for rounding errors."""
+        ray = self.solver.ray
+        ray = np.where(np.abs(ray) > self._control.options.pivot_tolerance, ray, 0.0)
+        return ray * self._model.scales[: self.problem.column_count]
 
     def outcome(self, exit: Exit, count: int = 0) -> Outcome:
         duals = self.solver.reduced_gradient[self.problem.column_count :]
