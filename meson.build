@@ -41,6 +41,7 @@ kernel_folders = [
   'model/tape',
   'solver/ldl',
   'solver/linalg',
+  'solver/presolve',
   'solver/qp',
   'solver/simplex',
   'solver/sqp',

@@ -17,6 +17,7 @@ from pysnopt_cli.solver.judge.linear import (
 )
 from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.presolve.solve import solve_presolved
 from pysnopt_cli.solver.simplex.elastic import minimize_violation
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 
@@ -30,12 +31,19 @@ def solve_linear(problem: Problem, control: RunControl, start: Basis | None = No
     options = control.options
     if options.elastic_mode == ELASTIC_FROM_START:
         start = minimize_violation(problem, control, start).basis
-    outcome = run_simplex(problem, control, start)
+    if start is None and options.presolve and options.iterations_limit > 0:
+        outcome = solve_presolved(problem, control, _run_cold)
+    else:
+        outcome = run_simplex(problem, control, start)
     if outcome.exit != Exit.INFEASIBLE:
         return outcome
     if options.elastic_mode == ELASTIC_NEVER and proves_infeasible(problem, outcome.duals):
         return outcome
     return _settle_infeasibility(problem, control, outcome)
+
+
+def _run_cold(problem: Problem, control: RunControl) -> Outcome:
+    return run_simplex(problem, control, None)
 
 
 def _settle_infeasibility(problem: Problem, control: RunControl, claim: Outcome) -> Outcome:

@@ -18,7 +18,7 @@ class Scaled(Event):
     """The model was scaled: variable j is `scales[j]` times its scaled value."""
 
     passes: list[ScalingPass]  # the first describes the matrix as given
-    scales: Reals
+    scales: Reals  # NaN for a variable that presolve removed
 
 
 @dataclass

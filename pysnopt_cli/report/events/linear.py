@@ -1,5 +1,7 @@
 """The simplex log, and the statistics of scaling, the crash and the factorizations."""
 
+import math
+
 from pysnopt_cli.model.events.linear import Crashed, Factorized, Scaled, SimplexIteration
 from pysnopt_cli.report.events import show
 from pysnopt_cli.report.fields import real, whole
@@ -63,7 +65,10 @@ def _show_scaling(scaled: Scaled, log: Log) -> None:
             ("Column scales", "c(j)      x(j)    =  c(j) * scaled x(j)", slice(columns)),
         ):
             values = scaled.scales[scales].tolist()
-            listed = (f"{number:6d}{scale:12.5G}" for number, scale in enumerate(values, 1))
+            listed = (
+                f"{number:6d}" + (f"{'presolved':>12}" if math.isnan(scale) else f"{scale:12.5G}")
+                for number, scale in enumerate(values, 1)
+            )
             log.print.write("", f" {title}  {formula}", " " + "-" * (len(title) + 6), *listed)
 
 

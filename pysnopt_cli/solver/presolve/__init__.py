@@ -1,0 +1,1 @@
+"""Shrink an LP before it is solved, and carry its solution back."""

@@ -1,0 +1,78 @@
+"""A presolved LP, and the way from its solutions back to the original's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Indices, Reals, States
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.linalg.products import column_sums, row_sums
+from pysnopt_cli.solver.presolve.reducer import History
+
+_BETWEEN = State.SUPERBASIC  # to postsolve: nonbasic, and on neither bound
+
+
+@dataclass(frozen=True, eq=False)
+class ReducedModel:
+    original: Problem
+    problem: Problem
+    kept: Indices  # the original number of each variable of `problem`
+    history: History
+
+    def restore(self, basis: Basis, duals: Reals) -> tuple[Basis, Reals]:
+        """The original's basis and duals. Every column needs a value; optimality is not needed."""
+        problem, original = self.problem, self.original
+        sense = -1.0 if problem.maximize else 1.0
+        x = basis.value[: problem.column_count]
+        value = np.concatenate((x, row_sums(problem.matrix, x)[0]))
+        priced = column_sums(problem.matrix, duals)[0]
+        reduced = sense * np.concatenate((problem.cost - priced, duals))
+        basic = basis.state == State.BASIC
+        reduced[basic] = 0.0
+        state = np.where(basic, basis.state, _nonbasic_states(problem, basis.value, reduced))
+        value, reduced, state = self._undo(value, reduced, state, 1.0)
+        columns = original.column_count
+        value[columns:] = row_sums(original.matrix, value)[0]
+        between = state == _BETWEEN
+        state[between] = value[between] >= original.upper[between]
+        return Basis(state, value), sense * reduced[columns:] + 0.0
+
+    def _undo(
+        self, value: Reals, reduced: Reals, state: States, cost_weight: float
+    ) -> tuple[Reals, Reals, States]:
+        count = len(self.original.lower)
+        values, reduced_costs = np.zeros(count), np.zeros(count)
+        states = np.full(count, State.BASIC, np.int8)  # which the free rows stay
+        values[self.kept], reduced_costs[self.kept], states[self.kept] = value, reduced, state
+        self.history.undo(values, reduced_costs, states, cost_weight)
+        return values, reduced_costs, states
+
+
+def _nonbasic_states(problem: Problem, value: Reals, reduced: Reals) -> States:
+    """A variable with equal bounds is on the one that its reduced cost presses against."""
+    lower, upper = problem.lower, problem.upper
+    state = np.where(lower == upper, reduced < 0, value >= upper).astype(np.int8)
+    state[(lower < value) & (value < upper)] = _BETWEEN
+    return state
+
+
+class SelectedNames(Sequence[str]):
+    """Some of a model's names, looked up only if a message needs one."""
+
+    def __init__(self, names: Sequence[str], chosen: Indices) -> None:
+        self._names, self._chosen = names, chosen
+
+    def __len__(self) -> int:
+        return len(self._chosen)
+
+    @overload
+    def __getitem__(self, place: int) -> str: ...
+    @overload
+    def __getitem__(self, place: slice) -> Sequence[str]: ...
+    def __getitem__(self, place: int | slice) -> str | Sequence[str]:
+        if isinstance(place, slice):
+            return SelectedNames(self._names, self._chosen[place])
+        return self._names[int(self._chosen[place])]

@@ -1,0 +1,26 @@
+from pysnopt_cli.model.arrays import Indices, Reals, States
+from pysnopt_cli.model.sparse import SparseMatrix
+
+class History:
+    def undo(self, value: Reals, reduced: Reals, state: States, cost_weight: float) -> None:
+        """Postsolve in place. The vectors are the original's, filled in for the variables kept."""
+
+class Model:
+    remaining: int
+    history: History
+    def __init__(self, matrix: SparseMatrix, lower: Reals, upper: Reals, cost: Reals) -> None: ...
+
+def apply_local_rules(model: Model) -> None:
+    """Read every row and column that has changed, until none is left to reduce."""
+
+def substitute_free_columns(model: Model, most_growth: int) -> None:
+    """Each substitution may add `most_growth` elements to the matrix."""
+
+def propagate_bounds(model: Model) -> None: ...
+def merge_parallel_lines(model: Model) -> None: ...
+def remove_dependent_equations(model: Model) -> None: ...
+def count_reductions(model: Model) -> list[int]: ...
+def extract(
+    model: Model,
+) -> tuple[Indices, Indices, Indices, Reals, Reals, Reals, Reals, float]:
+    """The variables kept; the matrix's start, index and value; lower, upper, cost and constant."""
