@@ -62,6 +62,8 @@ def _run_method(problem: Problem, control: RunControl, basis: Basis | None) -> O
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
+    if options.lu_pivoting == "diagonal":
+        control.notify(Note("A basis is not symmetric, so LU diagonal pivoting means partial"))
     if problem.functions is not None:
         from pysnopt_cli.solver.sqp.solve import solve_nonlinear
 

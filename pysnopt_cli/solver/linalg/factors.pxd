@@ -7,7 +7,7 @@ are empty and its inverse diagonal is zero, so entries that still point to it ha
 
 from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.linalg.bits cimport word_t
-from pysnopt_cli.solver.linalg.lines cimport Lines
+from pysnopt_cli.solver.linalg.lines cimport Lines, Span
 
 cdef struct Saved:  # a partial result, kept for the next update
     index_t count
@@ -21,6 +21,10 @@ cdef struct Factors:
     Lines l_rows
     Lines u_columns
     Lines u_rows
+    # The slots before this are leaves, mostly slacks: their columns of U are empty, so nothing in
+    # an FTRAN depends on them. Each column of U lists its entries in leaves first.
+    index_t leaves
+    Span* u_core  # the rest of each column
     Lines etas  # line k: the multipliers of update k
     index_t* eta_slot  # the slot that update k retired
     double* inverse_diagonal
@@ -31,6 +35,7 @@ cdef struct Factors:
     index_t* slot_position
     double* work  # by slot; zero between solves
     word_t* pending  # the slots of `work` that may be nonzero; empty between solves
+    index_t* found  # scratch, for a list of slots
     Saved spike  # the entering column after L and the etas
     Saved partial_row  # inv(U') e_p, for the leaving position p
     double update_work  # what the updates have added to the solves so far

@@ -30,6 +30,8 @@ cdef class BasisFactors:  # BasisFactors(m)
     ) except -1 nogil
     # FTRAN: B x = v, from rows to positions. Save for the column that is to enter.
     cdef void solve(self, SparseVector vector, bint save) noexcept nogil
+    # The same, but x need only be right where `wanted` is nonzero, which can be far cheaper.
+    cdef void solve_where(self, SparseVector vector, SparseVector wanted) noexcept nogil
     # BTRAN: B'y = v, from positions to rows. Save for the unit vector of the position to leave.
     cdef void solve_transposed(self, SparseVector vector, bint save) noexcept nogil
     # Replace a column, after those two saving solves and while `updates < most_updates`. `pivot`

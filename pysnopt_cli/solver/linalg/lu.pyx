@@ -11,10 +11,11 @@ from libc.math cimport fabs
 
 from pysnopt_cli.solver.linalg.bits cimport word_t, words_for
 from pysnopt_cli.solver.linalg.lines cimport (
-    Lines, append, close_line, create_lines, make_room, open_line, push, reserve, transpose,
+    Lines, Span, append, close_line, create_lines, length, make_room, open_line, push, reserve,
+    transpose,
 )
 from pysnopt_cli.solver.linalg.pivots cimport Pivots, record_pivot
-from pysnopt_cli.solver.linalg.triangular cimport btran, ftran
+from pysnopt_cli.solver.linalg.triangular cimport btran, ftran, ftran_where
 
 # Rounding errors build up with the updates, however cheap they stay. A larger basis takes more,
 # since each touches less of it.
@@ -25,6 +26,13 @@ cdef double COST_PER_ROW = 30.0
 cdef double COST_PER_ENTRY = 15.0
 cdef double COST_PER_PIVOT_SEARCH = 200.0
 cdef double COST_PER_ELIMINATION = 3.0
+
+
+cdef inline void find_core(Factors* f, index_t slot) noexcept nogil:
+    cdef Span core = f.u_columns.span[slot]
+    while core.start < core.end and f.u_columns.index[core.start] < f.leaves:
+        core.start += 1
+    f.u_core[slot] = core
 
 
 @cython.final
@@ -42,12 +50,14 @@ cdef class BasisFactors:
         create_lines(&f.u_columns, arena, slots, True)
         create_lines(&f.u_rows, arena, slots, True)
         create_lines(&f.etas, arena, self.most_updates, True)
+        f.u_core = <Span*>arena.zeros(slots * sizeof(Span))
         f.eta_slot = arena.indices(self.most_updates)
         f.inverse_diagonal = arena.reals(slots)
         f.row_slot = self.elimination.pivots.row_step
         f.slot_row = self.elimination.pivots.row
         f.position_slot = self.elimination.pivots.column_step
         f.slot_position = arena.indices(slots)
+        f.found = arena.indices(slots)
         f.work = arena.reals(slots)
         f.pending = <word_t*>arena.zeros(words_for(slots) * sizeof(word_t))
         f.spike.slot, f.spike.value = arena.indices(slots), arena.reals(slots)
@@ -116,12 +126,21 @@ cdef class BasisFactors:
             close_line(&f.u_rows, slot, start)
         transpose(&f.l_columns, f.size, &f.l_rows, f.size, self.arena)
         transpose(&f.u_rows, f.size, &f.u_columns, f.size, self.arena)
+        f.leaves = 0
+        while f.leaves < f.size and length(&f.u_columns, f.leaves) == 0:
+            f.leaves += 1
+        f.leaves = min(f.leaves, f.l_first)
+        for slot in range(f.leaves, f.size):
+            find_core(f, slot)
         f.updates = f.etas.used = 0
         f.update_work = 0.0
         return 0
 
     cdef void solve(self, SparseVector vector, bint save) noexcept nogil:
         ftran(&self.factors, vector, save)
+
+    cdef void solve_where(self, SparseVector vector, SparseVector wanted) noexcept nogil:
+        ftran_where(&self.factors, vector, wanted)
 
     cdef void solve_transposed(self, SparseVector vector, bint save) noexcept nogil:
         btran(&self.factors, vector, save)
@@ -146,6 +165,7 @@ cdef class BasisFactors:
                 append(&f.u_rows, slot, new, f.spike.value[k])
         close_line(&f.u_columns, new, start)
         open_line(&f.u_rows, new, 0)
+        find_core(f, new)
 
         start = f.etas.used
         for k in range(f.partial_row.count):
@@ -158,6 +178,7 @@ cdef class BasisFactors:
             f.work[f.spike.slot[k]] = 0.0
 
         f.u_columns.span[old].end = f.u_columns.span[old].start
+        f.u_core[old] = f.u_columns.span[old]
         f.u_rows.span[old].end = f.u_rows.span[old].start
         f.inverse_diagonal[old] = 0.0
         f.inverse_diagonal[new] = 1.0 / (old_diagonal * pivot)

@@ -5,4 +5,5 @@ from pysnopt_cli.solver.linalg.vector cimport SparseVector
 
 
 cdef void ftran(Factors* factors, SparseVector vector, bint save) noexcept nogil
+cdef void ftran_where(Factors* factors, SparseVector vector, SparseVector wanted) noexcept nogil
 cdef void btran(Factors* factors, SparseVector vector, bint save) noexcept nogil

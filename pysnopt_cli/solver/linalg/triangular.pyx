@@ -6,6 +6,7 @@ that is expected to be dense visits every slot, and keeps no bitmap.
 """
 
 from libc.math cimport fabs
+from libc.string cimport memset
 
 from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.linalg.bits cimport highest_bit, lowest_bit, mark, word_t, words_for
@@ -15,6 +16,7 @@ from pysnopt_cli.solver.linalg.lines cimport Lines, length
 cdef double TINY = 1e-14  # smaller results are rounding errors, and would spoil the sparsity
 cdef double SPARSE_DENSITY = 0.25  # above this, marking costs more than visiting every slot
 cdef double NEWEST_WEIGHT = 0.1  # of a result in its vector's running density
+cdef index_t LOOP_COST = 4  # of starting on a line, in entries
 
 
 cdef inline void subtract_line(
@@ -47,9 +49,9 @@ cdef inline bint scatter(Factors* f, SparseVector vector, const index_t* slot_of
     return sparse
 
 
-cdef inline void finish(SparseVector vector, index_t count) noexcept nogil:
+cdef inline void finish(SparseVector vector, index_t count, index_t out_of) noexcept nogil:
     vector.count = count
-    vector.density += NEWEST_WEIGHT * (count / (vector.size + 1.0) - vector.density)
+    vector.density += NEWEST_WEIGHT * (count / (out_of + 1.0) - vector.density)
 
 
 cdef inline void keep(Saved* saved, index_t slot, double value) noexcept nogil:
@@ -124,10 +126,10 @@ cdef void save_spike(Factors* f, bint sparse) noexcept nogil:
 
 
 cdef inline index_t sweep_back(
-    Factors* f, Lines lines, const double* inverse_diagonal, index_t slots, const index_t* target,
-    SparseVector vector, bint sparse,
+    Factors* f, Lines lines, const double* inverse_diagonal, index_t first, index_t slots,
+    const index_t* target, SparseVector vector, bint sparse,
 ) noexcept nogil:
-    """Solve with a triangle from the last slot to the first, emptying `work` into the vector."""
+    """Solve with a triangle from the last slot back to `first`, moving `work` to the vector."""
     cdef double* work = f.work
     cdef word_t* pending = f.pending
     cdef index_t* index = vector.index
@@ -136,7 +138,7 @@ cdef inline index_t sweep_back(
     cdef int bit
     cdef double x
     if not sparse:
-        for slot in range(slots - 1, -1, -1):
+        for slot in range(slots - 1, first - 1, -1):
             x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
             work[slot] = 0.0
             if fabs(x) > TINY:
@@ -145,11 +147,13 @@ cdef inline index_t sweep_back(
                 count += 1
                 subtract_line(&lines, slot, x, work, pending, False)
         return count
-    for w in range(words_for(slots) - 1, -1, -1):
+    for w in range(words_for(slots) - 1, (first >> 6) - 1, -1):
         while pending[w]:
             bit = highest_bit(pending[w])
-            pending[w] ^= (<word_t>1) << bit
             slot = (w << 6) + bit
+            if slot < first:
+                break
+            pending[w] ^= (<word_t>1) << bit
             x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
             work[slot] = 0.0
             if fabs(x) > TINY:
@@ -160,16 +164,95 @@ cdef inline index_t sweep_back(
     return count
 
 
-cdef void ftran(Factors* factors, SparseVector vector, bint save) noexcept nogil:
-    cdef bint sparse = scatter(factors, vector, factors.row_slot)
-    solve_l(factors, sparse)
-    apply_etas(factors, sparse)
+cdef inline index_t gather(
+    Factors* f, const double* inverse_diagonal, index_t slots, const index_t* target,
+    SparseVector vector, index_t count, bint sparse,
+) noexcept nogil:
+    """Go on from `sweep_back` through leading slots whose lines are empty, in any order."""
+    cdef double* work = f.work
+    cdef index_t* index = vector.index
+    cdef double* result = vector.value
+    cdef index_t* found = f.found
+    cdef index_t slot, w, k, listed = 0
+    cdef word_t word
+    cdef double x
+    if sparse:
+        for w in range(words_for(slots)):
+            word, f.pending[w] = f.pending[w], 0
+            while word:
+                found[listed] = (w << 6) + lowest_bit(word)
+                listed += 1
+                word &= word - 1
+    else:
+        for slot in range(slots):
+            found[listed] = slot
+            listed += work[slot] != 0.0
+    for k in range(listed):
+        slot = found[k]
+        x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
+        work[slot] = 0.0
+        if fabs(x) > TINY:
+            index[count] = target[slot]
+            result[target[slot]] = x
+            count += 1
+    return count
+
+
+cdef void ftran(Factors* f, SparseVector vector, bint save) noexcept nogil:
+    cdef bint sparse = scatter(f, vector, f.row_slot)
+    solve_l(f, sparse)
+    apply_etas(f, sparse)
     if save:
-        save_spike(factors, sparse)
-    finish(vector, sweep_back(
-        factors, factors.u_columns, factors.inverse_diagonal, factors.size + factors.updates,
-        factors.slot_position, vector, sparse,
-    ))
+        save_spike(f, sparse)
+    cdef index_t count = sweep_back(
+        f, f.u_columns, f.inverse_diagonal, f.leaves, f.size + f.updates, f.slot_position, vector,
+        sparse,
+    )
+    count = gather(f, f.inverse_diagonal, f.leaves, f.slot_position, vector, count, sparse)
+    finish(vector, count, f.size)
+
+
+cdef void ftran_where(Factors* f, SparseVector vector, SparseVector wanted) noexcept nogil:
+    """Solve without the leaves; then get the wanted ones by rows, or all by columns."""
+    cdef bint sparse = scatter(f, vector, f.row_slot)
+    cdef Lines core = f.u_columns, leaf = f.u_columns
+    cdef index_t k, slot, count, place, by_rows = 0, by_columns = 0
+    cdef double x
+    core.span = f.u_core
+    solve_l(f, sparse)
+    apply_etas(f, sparse)
+    count = sweep_back(
+        f, core, f.inverse_diagonal, f.leaves, f.size + f.updates, f.slot_position, vector, sparse
+    )
+    finish(vector, count, f.size - f.leaves + f.updates)
+    for k in range(wanted.count):
+        slot = f.position_slot[wanted.index[k]]
+        by_rows += (slot < f.leaves) * (length(&f.u_rows, slot) + LOOP_COST)
+    for k in range(count):
+        slot = f.position_slot[vector.index[k]]
+        f.work[slot] = vector.value[vector.index[k]]
+        by_columns += core.span[slot].start - leaf.span[slot].start + LOOP_COST
+
+    if by_rows < by_columns:
+        for k in range(wanted.count):
+            slot = f.position_slot[wanted.index[k]]
+            if slot < f.leaves:
+                x = f.work[slot]
+                for place in range(f.u_rows.span[slot].start, f.u_rows.span[slot].end):
+                    x -= f.u_rows.value[place] * f.work[f.u_rows.index[place]]
+                f.work[slot] = x
+                mark(f.pending, slot)
+    else:
+        for k in range(count):
+            slot = f.position_slot[vector.index[k]]
+            for place in range(leaf.span[slot].start, core.span[slot].start):
+                f.work[leaf.index[place]] -= f.work[slot] * leaf.value[place]
+                mark(f.pending, leaf.index[place])
+    for k in range(count):
+        f.work[f.position_slot[vector.index[k]]] = 0.0
+    if not sparse:
+        memset(f.pending, 0, words_for(f.leaves) * sizeof(word_t))
+    vector.count = gather(f, f.inverse_diagonal, f.leaves, f.slot_position, vector, count, sparse)
 
 
 cdef inline void eliminate_u_row(
@@ -228,6 +311,9 @@ cdef void btran(Factors* factors, SparseVector vector, bint save) noexcept nogil
         factors.pending[first_update >> 6] &= ((<word_t>1) << (first_update & 63)) - 1
         for w in range((first_update >> 6) + 1, words_for(first_update + factors.updates)):
             factors.pending[w] = 0
-    finish(vector, sweep_back(
-        factors, factors.l_rows, NULL, factors.size, factors.slot_row, vector, sparse
-    ))
+    cdef index_t count = sweep_back(
+        factors, factors.l_rows, NULL, factors.l_first, factors.size, factors.slot_row, vector,
+        sparse,
+    )
+    count = gather(factors, NULL, factors.l_first, factors.slot_row, vector, count, sparse)
+    finish(vector, count, factors.size)

@@ -16,7 +16,7 @@ from pysnopt_cli.solver.simplex.dual import DualSimplex
 from pysnopt_cli.solver.simplex.primal import PrimalSimplex
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
 from pysnopt_cli.solver.simplex.status import Status
-from pysnopt_cli.solver.simplex.supervisor import Supervisor
+from pysnopt_cli.solver.simplex.supervisor import OvertakenError, Rival, Supervisor
 from pysnopt_cli.solver.simplex.workspace import Workspace
 
 WORKING_SHARE = 0.1  # of the user's tolerances: room for what unscaling may add
@@ -40,6 +40,7 @@ class Simplex:
         *,
         scaled: bool = True,
         to_original: Callable[[Basis], Basis] | None = None,
+        rival: Rival | None = None,
     ) -> None:
         options = control.options
         self.control = control
@@ -47,7 +48,7 @@ class Simplex:
             problem, control, start, scaled and options.scale_option != 0
         )
         self._lp = lp = Workspace(model.matrix, model.lower, model.upper, model.cost)
-        self._supervisor = Supervisor(lp, model, control, to_original)
+        self._supervisor = Supervisor(lp, model, control, to_original, rival)
         lp.set_pivot_rules(pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage))
         lp.settings = {
             "primal_tolerance": WORKING_SHARE * feasibility_tolerance(options),
@@ -67,6 +68,14 @@ class Simplex:
         self.farkas_multipliers = np.zeros(problem.row_count)  # after INFEASIBLE
 
     def optimize(self) -> Status:
+        try:
+            return self._alternate()
+        except OvertakenError as overtaken:
+            self._cold = False
+            self._lp.load(overtaken.basis.state, overtaken.basis.value / self._model.scales)
+        return self._alternate()
+
+    def _alternate(self) -> Status:
         """Run the methods in turn until the true costs and bounds are satisfied together.
 
         Each method perturbs what it keeps feasible. When the perturbation is taken away, a few

@@ -283,7 +283,7 @@ cdef class DualSimplex:
         cdef double step = (rows[position].value - bound) * inverse
         cdef double tolerance = self.lp.settings.primal_tolerance
         self.tau.copy(self.lp.rho)
-        self.lp.factors.solve(self.tau, False)
+        self.lp.factors.solve_where(self.tau, self.lp.column)
         cdef Merits merits = self.rows.merits
         for k in range(self.lp.column.count):
             i = index[k]

@@ -16,6 +16,7 @@ cdef class PivotRow:
     cdef index_t count
     cdef index_t* variable
     cdef double* value
+    cdef Py_ssize_t terms  # that were added up for it
 
     cdef Arena arena
     cdef index_t m, n

@@ -124,4 +124,4 @@ cdef class PivotRow:
             variable[count] = n + row
             value[count] = -rho.value[row]
             count += self.move[n + row] != 0
-        self.count = count
+        self.count, self.terms = count, terms

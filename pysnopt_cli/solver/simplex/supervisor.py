@@ -1,6 +1,7 @@
 """Runs a simplex kernel in stretches, and between them logs, saves and keeps to the limits."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -21,6 +22,18 @@ FIRST_STRETCH = 100
 LONGEST_STRETCH = 1000
 MOST_REPAIRS = 50  # a basis that turns singular this often will never settle
 FACTORIZATION_PRINT_LEVEL = 10
+RIVAL_FREQUENCY = 250  # iterations between offers to another method
+
+# Given the work so far, in entries touched, another method may return a better basis.
+Rival: TypeAlias = Callable[[float], Basis | None]
+
+
+class OvertakenError(Exception):
+    """The rival has a basis from which to go on."""
+
+    def __init__(self, basis: Basis) -> None:
+        super().__init__()
+        self.basis = basis
 
 
 class Supervisor:
@@ -30,10 +43,11 @@ class Supervisor:
         model: ScaledModel,
         control: RunControl,
         to_original: Callable[[Basis], Basis] | None,
+        rival: Rival | None,
     ) -> None:
         """`to_original` takes a basis of `model` to the user's model, for checkpoints."""
         self._lp, self._model, self._control = lp, model, control
-        self._to_original = to_original
+        self._to_original, self._rival = to_original, rival
         self._stretch = FIRST_STRETCH
         self._counted = self._counted_degenerate = self._factorizations_seen = 0
         options, heard = control.options, control.listener is not None
@@ -55,6 +69,8 @@ class Supervisor:
                 raise ExitError(Exit.ITERATION_LIMIT)
             done, started = control.counts.iterations, control.seconds
             due = [every - done % every for every in self._log_frequencies + self._save_frequencies]
+            if self._rival:
+                due.append(RIVAL_FREQUENCY - done % RIVAL_FREQUENCY)
             allowed = min(self._stretch, control.iterations_left, *due)
             try:
                 status = Status(method.run(lp.iterations + allowed))
@@ -92,6 +108,11 @@ class Supervisor:
             self._log_iteration(method, auxiliary)
         if any(iteration % every == 0 for every in self._save_frequencies):
             self._save(auxiliary)
+        if self._rival and iteration % RIVAL_FREQUENCY == 0:
+            basis = self._rival(self._lp.work)
+            if basis:
+                self._rival = None
+                raise OvertakenError(basis)
 
     def _log_iteration(self, method: DualSimplex | PrimalSimplex, auxiliary: bool) -> None:
         lp = self._lp

@@ -13,6 +13,7 @@ from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.driver import Simplex
 from pysnopt_cli.solver.simplex.status import Status
+from pysnopt_cli.solver.simplex.supervisor import Rival
 from pysnopt_cli.solver.storage import explain_shortage
 
 ATTEMPTS = 6  # each goes on from the last basis, with tighter tolerances
@@ -24,12 +25,13 @@ def run_simplex(
     control: RunControl,
     start: Basis | None,
     to_original: Callable[[Basis], Basis] | None = None,
+    rival: Rival | None = None,
 ) -> Outcome:
     """OPTIMAL and UNBOUNDED have passed the judge. INFEASIBLE is only a claim.
 
     With that claim, the outcome's duals are the multipliers offered as its proof.
     """
-    simplex = Simplex(problem, control, start, to_original=to_original)
+    simplex = Simplex(problem, control, start, to_original=to_original, rival=rival)
     try:
         for attempt in range(ATTEMPTS):
             if attempt == UNSCALED_ATTEMPT:

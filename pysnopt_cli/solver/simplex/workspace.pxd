@@ -82,6 +82,7 @@ cdef class Workspace:
     cdef public Settings settings
     cdef readonly Step step
     cdef readonly int64_t iterations, degenerate_steps, factorizations, repairs
+    cdef readonly double work  # roughly, the entries touched so far
     cdef readonly int last_demand
     cdef readonly bint rows_unsatisfied
     cdef int demand

@@ -31,6 +31,7 @@ class Workspace:
     degenerate_steps: int
     factorizations: int
     repairs: int
+    work: float
     last_demand: int
     rows_unsatisfied: bool
     basis_factors: BasisFactors

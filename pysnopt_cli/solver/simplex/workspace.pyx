@@ -13,6 +13,7 @@ cdef double TIGHTENING = 5.0  # the factor tolerance is divided by this after nu
 cdef double REFINED_ERROR = 1e-13  # a relative residual above this is worth a step of refinement
 cdef double PIVOT_DISAGREEMENT = 1e-7  # between row and column, beyond which factors are suspect
 cdef double REFRESH_COST = 6.0  # per entry and variable: recomputing x and d, in multiply-adds
+cdef double COST_PER_RESULT = 8.0  # of each nonzero of an iteration's vectors, likewise
 cdef double CANCELLED = 1e-100  # stands for zero in a vector, so that its index stays listed once
 
 
@@ -178,6 +179,7 @@ cdef class Workspace:
             self.last_demand, self.demand = self.demand, NO_DEMAND
             self.factorizations += 1
             replaced = self.factors.factorize(self.matrix, self.basic, self.n)
+            self.work += self.factors.factor_work
             for k in range(replaced):
                 j = self.factors.replaced[k]
                 self.place(j, -INFINITY if -self.lower[j] <= self.upper[j] else INFINITY)
@@ -322,6 +324,9 @@ cdef class Workspace:
         return 0
 
     cdef void count_iteration(self, bint degenerate) noexcept nogil:
+        cdef double share = (self.column.count + self.rho.count) / (self.m + 1.0)
+        self.work += 2.0 * share * self.factors.entry_count() + self.pivot_row.terms
+        self.work += COST_PER_RESULT * (self.column.count + self.rho.count + self.pivot_row.count)
         self.iterations += 1
         self.degenerate_steps += degenerate
         if self.iterations % self.settings.check_frequency == 0 and self.demand == NO_DEMAND:
