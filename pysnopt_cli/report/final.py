@@ -9,6 +9,7 @@ from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Largest, Result, Solution
 from pysnopt_cli.report.fields import pair
+from pysnopt_cli.report.statistics import nonlinear_columns
 
 
 def exit_line(result: Result) -> str:
@@ -20,6 +21,7 @@ def final_lines(problem: Problem, result: Result, from_method: Iterable[str] = (
     solution, counts = result.solution, result.counts
     if solution is None:
         return []
+    n = problem.column_count
     lines = [
         "",
         f" Problem name                 {problem.name}".rstrip(),
@@ -37,15 +39,16 @@ def final_lines(problem: Problem, result: Result, from_method: Iterable[str] = (
         lines += _nonlinear_lines(problem, result, solution)
     lines += from_method
     if result.superbasics or problem.functions:
-        nonlinear = problem.functions.variable_count if problem.functions else 0
-        basic = np.count_nonzero(solution.basis.state[:nonlinear] == State.BASIC)
+        basic = np.count_nonzero(
+            nonlinear_columns(problem) & (solution.basis.state[:n] == State.BASIC)
+        )
         lines.append(
             pair(
                 "No. of superbasics", str(result.superbasics), "No. of basic nonlinears", str(basic)
             )
         )
     share = 100 * counts.degenerate_steps / max(counts.iterations, 1)
-    x, pi = solution.basis.value[: problem.column_count], solution.duals
+    x, pi = solution.basis.value[:n], solution.duals
     primal, dual = solution.primal_infeasibility, solution.dual_infeasibility
     lines += [
         pair("No. of degenerate steps", str(counts.degenerate_steps), "Percentage", f"{share:.2f}"),

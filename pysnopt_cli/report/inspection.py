@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.report.statistics import nonlinear_columns
 
 _MOST_NAMED = 5
 _HUGE_RATIO = 1e8  # within one row or column, where scaling cannot remove it
@@ -103,14 +104,9 @@ def _constraints(problem: Problem) -> SparseMatrix:
 
 def _linear_variables(problem: Problem) -> Mask:
     """The columns and rows of which the matrix tells everything."""
-    n = problem.column_count
-    linear = np.ones(len(problem.lower), bool)
-    if problem.quadratic:
-        linear[problem.quadratic.index] = False
-    if functions := problem.functions:
-        linear[: functions.variable_count] = False
-        linear[n : n + functions.constraint_count] = False
-    return linear
+    nonlinear_rows = problem.functions.constraint_count if problem.functions else 0
+    rows = np.arange(problem.row_count) >= nonlinear_rows
+    return np.concatenate([~nonlinear_columns(problem), rows])
 
 
 def _parallel_rows(matrix: SparseMatrix, candidates: Mask) -> NDArray[np.intp]:

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
@@ -14,6 +15,7 @@ from pysnopt_cli.report.states import state_keys, state_names
 _STATUS = {0: "Optimal Soln", 1: "Infeasible", 2: "Unbounded", 3: "Excess itns", 5: "Excess itns"}
 _EXACT = {0.0: "          .     ", 1.0: "         1.0    ", -1.0: "        -1.0    "}
 _LARGEST_FIXED_POINT = 1e9
+_NOISE = 1e-11
 _NAME_WIDTH = 8
 _WIDEST_NAMES = 40  # a longer name pushes its own line aside, and not all the others
 _CHUNK = 20_000  # lines made at a time, to bound the memory
@@ -36,10 +38,14 @@ def listing(problem: Problem, result: Result, options: Options, exponents: bool)
     assert solution is not None
     m, n = problem.matrix.shape
     value, lower, upper = solution.basis.value, problem.lower, problem.upper
-    reduced = solution.reduced_gradient.copy()
+    is_basic = solution.basis.state == State.BASIC
+    reduced = _without_noise(
+        solution.reduced_gradient, is_basic, np.abs(solution.duals).max(initial=0)
+    )
     if problem.objective_row is not None and result.exit is not Exit.INFEASIBLE:
         reduced[n + problem.objective_row] = -1.0  # SNOPT's convention, in both senses
-    third = np.concatenate([solution.gradient, _slack_activity(value[n:], lower[n:], upper[n:])])
+    slack = _slack_activity(value[n:], lower[n:], upper[n:])
+    third = np.concatenate([solution.gradient, _without_noise(slack, ~is_basic[n:], value[n:])])
     keys, states = state_keys(problem, solution, options), state_names(problem, solution, options)
 
     def section(names: Sequence[str], first: int, other: int, width: int) -> Iterator[str]:
@@ -89,6 +95,11 @@ def _slack_activity(activity: Reals, lower: Reals, upper: Reals) -> Reals:
     with np.errstate(invalid="ignore"):
         nearest = np.where(np.abs(activity - lower) <= np.abs(upper - activity), lower, upper)
     return activity - np.where(np.isfinite(nearest), nearest, 0.0)
+
+
+def _without_noise(values: Reals, zero_in_theory: Mask, scale: Reals) -> Reals:
+    """Rounding error would print as -0.00000. Anything larger is left to be seen."""
+    return np.where(zero_in_theory & (np.abs(values) <= _NOISE * (1 + np.abs(scale))), 0.0, values)
 
 
 def _fields(values: Reals, exponents: bool) -> list[str]:

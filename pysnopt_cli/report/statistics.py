@@ -2,8 +2,18 @@
 
 import numpy as np
 
-from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.problem import Problem
+
+
+def nonlinear_columns(problem: Problem) -> Mask:
+    """The columns that the functions or the quadratic term depend on."""
+    nonlinear = np.zeros(problem.column_count, bool)
+    if problem.quadratic:
+        nonlinear[problem.quadratic.index] = True
+    if problem.functions:
+        nonlinear[: problem.functions.variable_count] = True
+    return nonlinear
 
 
 def size_lines(problem: Problem) -> list[str]:
@@ -15,7 +25,7 @@ def size_lines(problem: Problem) -> list[str]:
         objective = functions.objective_variables
     if problem.quadratic:
         objective = max(objective, int(np.count_nonzero(np.diff(problem.quadratic.start))))
-    nonlinear = max(jacobian, objective)
+    nonlinear = int(np.count_nonzero(nonlinear_columns(problem)))
     return [
         "",
         f" Nonlinear constraints{rows:8d}     Linear constraints{m - rows:8d}",

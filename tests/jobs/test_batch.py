@@ -18,6 +18,7 @@ from support.command import (
     write_packing,
 )
 
+from pysnopt_cli.jobs.batch import task
 from pysnopt_cli.jobs.batch.plan import plan_entries
 
 
@@ -105,6 +106,18 @@ def test_a_stopped_batch_resumes_with_every_job_once(number):
     assert informs() == [("a", 0), ("b", 3), ("c", 0)]
     assert "OLD BASIS file to be input" in Path("out/b.print").read_text()
     assert os.stat("out/a.json").st_mtime_ns == first.st_mtime_ns
+
+
+def test_a_crash_or_a_hang_costs_that_job_alone(monkeypatch):
+    monkeypatch.setattr(task, "_GRACE_SECONDS", 1.0)
+    for name, body in {"crash": "import os; os._exit(0)", "hang": "time.sleep(600)"}.items():
+        shutil.copy(DIET, f"{name}.mps")
+        Path(f"{name}.py").write_text(f"import time\ndef funobj(x):\n    {body}\n")
+    Path("crash.spc").write_text("Nonlinear objective variables 1\n")
+    Path("hang.spc").write_text("Nonlinear objective variables 1\nTime limit 0.1\n")
+    shutil.copy(DIET, "sound.mps")
+    assert pysnopt("batch . --out out -j 1").status == 70
+    assert informs() == [("crash", 70), ("hang", 3), ("sound", 0)]
 
 
 @pytest.mark.parametrize(

@@ -89,3 +89,10 @@ def test_the_listing_of_snopt_s_diet_is_snopt_s():
 
 def test_json_has_no_nan_infinity_or_negative_zero():
     assert repr(numbers(np.array([np.nan, -INF, -0.0, 1.5]))) == "[None, None, 0.0, 1.5]"
+
+
+def test_only_a_basic_variable_s_rounding_error_is_hidden():
+    shown = [
+        column_line(0, 2, 1, *case).split()[-2] for case in [(3, -1e-15), (3, -1e-7), (0, 1e-15)]
+    ]
+    assert shown == [".", "-0.00000", "0.00000"]

@@ -7,9 +7,11 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
+from pysnopt_cli.formats.smps import files as smps
 from pysnopt_cli.jobs.batch.plan import Entry, beside
 from pysnopt_cli.jobs.job import Job
 from pysnopt_cli.jobs.paths import STARTS, unit_path
+from pysnopt_cli.model.complaints import InputError
 from pysnopt_cli.model.options import Options
 
 ALWAYS_WRITTEN = {"print_file": ".print", "new_basis_file": ".basis"}
@@ -21,11 +23,6 @@ WRITTEN_IF_ASKED = {
     "dump_file": ".dump",
 }
 SUFFIXES = (".json", *ALWAYS_WRITTEN.values(), *WRITTEN_IF_ASKED.values())
-_COMPANIONS = [  # the other parts of an SMPS or .nl model
-    part + packing
-    for part in (".tim", ".time", ".sto", ".stoch", ".row", ".col")
-    for packing in ("", ".gz", ".bz2", ".xz")
-]
 # A job has hung if it outlasts its time limits by this much. Reading and writing are not in them.
 _GRACE_SECONDS = 3.0
 _GRACE_SHARE = 0.1
@@ -82,9 +79,13 @@ class Task:
 
     @cached_property
     def companions(self) -> list[str]:
-        if ".mps" in self.entry.model.lower() and not beside(self.entry.model, ".sto"):
-            return []
-        return [path for suffix in _COMPANIONS if (path := beside(self.entry.model, suffix))]
+        """The other parts of an SMPS or .nl model."""
+        model = self.entry.model
+        if smps.is_core(model):
+            with suppress(InputError):  # the job will say which is missing
+                return list(smps.companions(model))
+        is_nl = ".nl" in os.path.basename(model).lower()
+        return [path for suffix in (".row", ".col") if is_nl and (path := beside(model, suffix))]
 
     @property
     def inputs(self) -> list[str]:
