@@ -61,9 +61,9 @@ class DerivativesChecked(Event):
 
 @dataclass
 class NonlinearTotals(Event):
-    """What only the method knows of the final block."""
+    """What only the method knows of the final block. Each part is shown if it is given."""
 
-    penalty: float
-    forward_calls: int
-    central_calls: int
-    hessian_evaluations: int
+    penalty: float | None = None
+    forward_calls: int = 0
+    central_calls: int = 0
+    hessian_evaluations: int = 0

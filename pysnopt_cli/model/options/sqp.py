@@ -73,9 +73,10 @@ class SQPOptions:
     )
     proximal_point_method = Integer(
         "Proximal [point] [method]",
-        1,
+        2,
         "The norm in which the first feasible point stays near the start. 0 is any point.",
         most=2,
+        snopt="1",
     )
     proximal_iterations_limit = Integer(
         "Proximal iterations [limit]",

@@ -137,7 +137,7 @@ def _place(entry: CheckedDerivative, log: Log) -> str:
 @show.register(NonlinearTotals)
 def _show_totals(totals: NonlinearTotals, log: Log) -> None:
     functions = log.problem.functions
-    if functions and functions.constraint_count:
+    if totals.penalty is not None and functions and functions.constraint_count:
         log.closing["penalty"] = pair("Penalty parameter", f"{totals.penalty:.3E}")
     if totals.forward_calls or totals.central_calls:
         log.closing["differences"] = pair(

@@ -29,8 +29,12 @@ class Evaluator:
         self.problem = problem
         self.functions = functions = problem.functions
         self.sense = -1.0 if problem.maximize else 1.0
-        # The factor on the model's objective. After a change, renew old points by `reweigh`.
-        self.weight = 0.0 if control.options.feasible_point else self.sense
+        self.weight = 0.0 if control.options.feasible_point else self.sense  # on the objective
+        self.has_objective = bool(
+            self.weight
+            and (functions.objective_variables or problem.quadratic or problem.cost.any())
+        )
+        self.is_verified = False  # the supplied derivatives have been checked
         self.nonlinear_rows = functions.constraint_count
         self.nonlinear_columns = functions.variable_count  # those of the quadratic term too
         if problem.quadratic and len(problem.quadratic.index):
@@ -68,11 +72,6 @@ class Evaluator:
         values = self.differences.fill(point.x, supplied)
         done = values and self._assemble(point.x, values, supplied)
         return done if done and done.has_derivatives else None
-
-    def reweigh(self, point: Point) -> Point:
-        """An old point under the present `weight`, without an evaluation."""
-        renewed = self._assemble(point.x, point.values, point.supplied)
-        return renewed or point
 
     def sample(self, x: Reals) -> Reals | None:
         """The functions' values (c, then f) for a difference, or None where undefined."""

@@ -25,10 +25,10 @@ _ROUNDING_MARGIN = 4.0  # on the error that the functions' precision causes in a
 def verify_derivatives(evaluator: Evaluator, point: Point, control: RunControl) -> None:
     """Report on the derivatives at the first point. Raises `ExitError` for EXIT 7 or 8."""
     options, supplied = control.options, point.supplied
-    if not supplied or (
-        evaluator.functions.automatic_derivatives and not options.given("verify_level")
-    ):
+    trusted = evaluator.functions.automatic_derivatives and not options.given("verify_level")
+    if not supplied or trusted or evaluator.is_verified:
         return
+    evaluator.is_verified = True
     known = np.isfinite(np.concatenate((supplied.gradient, supplied.jacobian)))
     control.notify(DerivativesSupplied(int(known.sum()), len(known)))
     level = options.verify_level

@@ -3,7 +3,8 @@
     H+ = H + y y'/(s'y) - q q'/(s'q),   q = H s,
 
 where s is the step and y the change in the Lagrangian's gradient. y is damped towards q so that
-H stays positive definite (Powell 1978).
+H stays positive definite (Powell 1978), and H is first sized to the curvature seen (Oren and
+Luenberger 1974).
 """
 
 import math
@@ -16,11 +17,12 @@ from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.sqp.secant import add_rank_two, secant_pair
-from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
+from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
 _LARGEST_FULL = 1000  # variables; beyond, a dense matrix costs more time than it saves
 _DAMPING = 0.2  # the least s'y, as a share of s'Hs
-_SIZING = 1.0
+_LEAST_SIZING = 0.5  # BFGS is slow to lower a curvature that is too high, so all of H is lowered
+_CUT = 0.9  # after a shorter step, damping would lengthen a direction that was too long already
 
 
 class QuasiNewton(ABC):
@@ -35,16 +37,18 @@ class QuasiNewton(ABC):
         self._updates = 0
         self._restart(np.ones(self._order))
 
-    def solve(self, point: Point, pi: Reals) -> Step:
-        """The step of the subproblem that is posed."""
-        self._install()
-        return self._subproblem.solve(0.0, True)
+    @property
+    def is_fresh(self) -> bool:
+        return not self._updates
 
-    def reset(self) -> bool:
-        """Forget all that was learnt. False if there was nothing."""
-        learnt, self._updates, self.flags = self._updates > 0, 0, "  r"
+    @abstractmethod
+    def install(self, point: Point, pi: Reals) -> None:
+        """Hand the Hessian to the subproblem."""
+
+    def reset(self) -> None:
+        """Forget all that was learnt."""
+        self._updates, self.flags = 0, "  r"
         self._restart(np.ones(self._order))
-        return learnt
 
     def update(self, old: Point, new: Point, pi: Reals, length: float) -> None:
         s, y = secant_pair(self._pattern, old, new, pi, self._order)
@@ -55,14 +59,14 @@ class QuasiNewton(ABC):
             return
         q = self._times(s)
         sy, sq = float(s.dot(y)), float(s.dot(q))
-        if not (0 < sq < math.inf and math.isfinite(sy)):
+        if not (0 < sq < math.inf and math.isfinite(sy)) or (sy < 0 and length < _CUT):
             self.flags = "n  "
             return
         factor = 1.0
         if not self._updates and sy > 0:
-            factor = sy / sq
+            factor = math.sqrt(float(y.dot(y)) / sq)  # between s'y/s's and y'y/s'y
         elif 0 < sy < sq:
-            factor = max(sy / sq, _SIZING)
+            factor = max(sy / sq, _LEAST_SIZING)
         damped = sy < _DAMPING * factor * sq
         if damped:
             share = (1 - _DAMPING) * factor * sq / (factor * sq - sy)
@@ -79,8 +83,6 @@ class QuasiNewton(ABC):
     @abstractmethod
     def _diagonal(self) -> Reals: ...
     @abstractmethod
-    def _install(self) -> None: ...
-    @abstractmethod
     def _times(self, s: Reals) -> Reals: ...
     @abstractmethod
     def _add(self, factor: float, s: Reals, u: Reals, v: Reals) -> None:
@@ -96,7 +98,7 @@ class FullMemory(QuasiNewton):
     def _diagonal(self) -> Reals:
         return np.abs(self._matrix.diagonal())
 
-    def _install(self) -> None:
+    def install(self, point: Point, pi: Reals) -> None:
         self._subproblem.qp.hessian.set_dense(self._matrix)
 
     def _times(self, s: Reals) -> Reals:
@@ -120,7 +122,7 @@ class LimitedMemory(QuasiNewton):
     def _diagonal(self) -> Reals:
         return np.abs(self._base + self._signs @ np.square(self._vectors))
 
-    def _install(self) -> None:
+    def install(self, point: Point, pi: Reals) -> None:
         self._subproblem.qp.hessian.set_low_rank(self._base, self._vectors, self._signs)
 
     def _times(self, s: Reals) -> Reals:

@@ -6,12 +6,17 @@ import numpy as np
 
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.judge.nonlinear import Errors
 from pysnopt_cli.solver.qp.solver import Status
+from pysnopt_cli.solver.sqp.merit import Merit
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
-_FIRST_WEIGHT = 1e4  # times the size of the gradient, unless Elastic weight is given
-_LARGE_MULTIPLIER = 1e6  # times the size of the gradient
-_RISE = 10.0
+# Weights and multipliers are relative to the size of the gradient.
+_FIRST_WEIGHT = 1e2  # a large one would swamp the Hessian with the constraints' curvature
+_LARGE_MULTIPLIER = 1e6
+_RISE = 10.0  # the weight rises by 10, then 100, then 1000
+_SOLVED = 1e-3  # the Optimal at which the elastic problem is solved well enough to judge
+_STUCK = 0.9  # the share of the violation that a step may leave and still be progress
 
 
 class ElasticMode:
@@ -25,6 +30,10 @@ class ElasticMode:
         self._unit = 1.0
         self._rise = _RISE
 
+    @property
+    def is_active(self) -> bool:
+        return self._subproblem.weight < math.inf
+
     def restart(self, point: Point) -> None:
         self._subproblem.set_weight(math.inf)
         if self._allowed and self._control.options.elastic_mode == 2:
@@ -32,23 +41,31 @@ class ElasticMode:
 
     def begin_if_needed(self, point: Point, step: Step) -> bool:
         """Whether the step made elastic mode begin."""
-        if not self._allowed or self._subproblem.weight < math.inf:
+        if not self._allowed or self.is_active:
             return False
-        if step.status == Status.INFEASIBLE:
+        large = _LARGE_MULTIPLIER * max(1.0, self._subproblem.gradient_size)
+        if step.status is Status.INFEASIBLE:
             self._begin(point, "Infeasible subproblem. ")
-            return True
-        largest = np.abs(step.pi[: self._rows]).max()
-        if largest > _LARGE_MULTIPLIER and largest > _LARGE_MULTIPLIER * _gradient_size(point):
+        elif step.largest_multiplier > large and np.abs(step.pi[: self._rows]).max() > large:
             self._begin(point, "Large multipliers. ")
-            return True
-        return False
+        return self.is_active
+
+    def is_outweighed(self, merit: Merit, errors: Errors) -> bool:
+        """Whether the elastic problem is all but solved, at a point that is not feasible."""
+        return (
+            errors.optimality < _SOLVED
+            and merit.linearized_violation > _STUCK * merit.violation
+            and not (
+                errors.is_tight(self._control.options) and errors.is_feasible(self._control.options)
+            )
+        )
 
     def raise_weight(self) -> bool:
         """False if the weight is at its limit, or is not in use."""
         weight, largest = self._subproblem.weight, self._control.options.elastic_weightmax
         if weight >= largest * self._unit:
             return False
-        weight = min(max(weight * self._rise, 1e-2), largest * self._unit)
+        weight = min((weight or self._unit) * self._rise, largest * self._unit)
         self._rise *= _RISE
         self._subproblem.set_weight(weight)
         self._control.note(f"Elastic weight increased to {weight:11.3E}")
@@ -56,12 +73,8 @@ class ElasticMode:
 
     def _begin(self, point: Point, reason: str) -> None:
         options = self._control.options
-        self._unit, self._rise = _gradient_size(point), _RISE
+        self._unit, self._rise = max(1.0, float(np.abs(point.gradient).max())), _RISE
         first = _FIRST_WEIGHT if options.elastic_weight is None else options.elastic_weight
         weight = min(first, options.elastic_weightmax) * self._unit
         self._subproblem.set_weight(weight)
         self._control.note(f"{reason}Elastic mode started with weight = {weight:8.1E}")
-
-
-def _gradient_size(point: Point) -> float:
-    return max(1.0, float(np.abs(point.gradient).max()))

@@ -1,7 +1,5 @@
 """The major iterations (Gill, Murray and Saunders 2005, section 2)."""
 
-import math
-
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
@@ -10,10 +8,9 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.judge.nonlinear import Errors, measure
 from pysnopt_cli.solver.qp.solver import Status
-from pysnopt_cli.solver.sqp.bfgs import QuasiNewton, quasi_newton
 from pysnopt_cli.solver.sqp.elastic import ElasticMode
-from pysnopt_cli.solver.sqp.exact import ExactHessian
-from pysnopt_cli.solver.sqp.linesearch import LineSearch, Trial
+from pysnopt_cli.solver.sqp.hessians import Hessians
+from pysnopt_cli.solver.sqp.linesearch import LineSearch
 from pysnopt_cli.solver.sqp.merit import Merit
 from pysnopt_cli.solver.sqp.progress import Progress
 from pysnopt_cli.solver.sqp.record import Record
@@ -26,9 +23,11 @@ _STATUS_FLAGS = {
     Status.STALLED: "w",
     Status.SUPERBASICS_LIMIT: "z",
 }
-_ELASTIC_SOLVED = 1e-3
-_ELASTIC_STUCK = 0.9
-_PI_HAT = False
+_TERM_SHARE = 0.1  # of a row's terms: the violation that counts as 1 for the default limit
+_NULL_STEP = 1e-8  # what a degenerate minor iteration moves, at most
+_ROUGH = 0.1  # of the gap: after a truncated subproblem, few minors are left for polishing
+_CONFINED = 1e-3  # relative to x: the violation limit has all but stopped a smaller step
+_MOST_TRUNCATED_STALLS = 10  # subproblems in a row that the minor limit keeps from moving
 
 
 class MajorIterations:
@@ -40,138 +39,127 @@ class MajorIterations:
         self.evaluator = evaluator
         self.subproblem = subproblem
         self.record = record
-        self.control = control
         self.options = options = control.options
         problem = evaluator.problem
         rows = slice(problem.column_count, problem.column_count + evaluator.nonlinear_rows)
         self.merit = Merit(evaluator.pattern, problem.lower[rows], problem.upper[rows])
-        self.line = LineSearch(evaluator, self.merit, options)
+        self.line = LineSearch(evaluator, subproblem, self.merit, options)
+        self.hessians = Hessians(evaluator, subproblem, control)
         self.elastic = ElasticMode(subproblem, evaluator.nonlinear_rows, control)
-        self.progress = Progress(options)
-        self.hessian: QuasiNewton | ExactHessian
-        if options.hessian in (None, "exact") and (triangle := evaluator.hessian_pattern):
-            self.hessian = ExactHessian(evaluator, subproblem, triangle)
-        else:
-            if options.hessian == "exact":
-                control.note("The model has no second derivatives, so BFGS is used")
-            self.hessian = quasi_newton(evaluator, subproblem, options)
         self.ray: Reals | None = None
-        self._knows_multipliers = False
-        self._moved = 0.0
+        self.caution = 1.0  # a factor on the violation limit
 
     def run(self, pi: Reals | None) -> Exit:
-        """Iterate from the record's point, with these multipliers if any are known."""
-        record, length = self.record, 0.0
+        """Iterate from the record's point, with these multipliers if any are known.
+
+        INFEASIBLE only says that these iterations are not reaching a feasible point.
+        """
         self._restart(pi)
+        self.progress = Progress(self.options.major_feasibility_tolerance)
+        self.elastic.restart(self.record.point)
+        length = moved = tolerance = 0.0
         while True:
-            step = self._find_step()
-            errors = measure(self.evaluator, record.point, step.pi)
+            step = self._find_step(tolerance)
+            errors = measure(self.evaluator, self.record.point, step.pi)
             self._announce(step, errors, length)
-            if verdict := self._verdict(step, errors):
+            if verdict := self._test_optimal(errors) or self._test_hopeless(step, errors, moved):
                 return verdict
-            record.next_major()
-            trial = self._search(step, errors)
-            length = self._accept(trial, step) if trial else 0.0
-            if self.progress.has_stalled(trial is not None) and not self._recover(step, errors):
+            self.record.next_major()
+            length = self._move(step, errors)
+            moved = length * step.size
+            tolerance = _ROUGH * errors.gap if step.status is Status.MINOR_LIMIT else 0.0
+            if (not length or self.progress.is_idle) and not self._recover(step, errors):
                 return self._stall_exit(step, errors)
 
     def _restart(self, pi: Reals | None) -> None:
         point, options = self.record.point, self.options
-        self.merit.restart(point, options.penalty_parameter, options.violation_limit)
+        floor = np.ones(len(point.activity))
+        if self.evaluator.nonlinear_rows and not options.given("violation_limit"):
+            sizes = self.evaluator.pattern.with_values(np.abs(point.jacobian))
+            floor = np.maximum(floor, _TERM_SHARE * sizes.times(np.abs(point.x)))
+        limit = self.caution * options.violation_limit
+        self.merit.restart(point, options.penalty_parameter, limit, floor)
         self.merit.multipliers[:] = 0 if pi is None else pi
-        self._knows_multipliers = pi is not None
-        self.elastic.restart(point)
-        self.hessian.reset()
-        self.progress.restart()
-        self._moved = 0.0
+        self._lacks_multipliers = pi is None and self.evaluator.nonlinear_rows > 0
+        self.line.least_violation = np.inf
+        self.hessians.restart(point)
 
-    def _find_step(self) -> Step:
-        point, merit = self.record.point, self.merit
-        self.subproblem.pose(point)
-        step = self._solve()
+    def _find_step(self, tolerance: float) -> Step:
+        point, pi = self.record.point, self.merit.multipliers
+        self.subproblem.pose(point, tolerance)
+        step = self.hessians.solve(point, pi)
         if self.elastic.begin_if_needed(point, step):
-            step = self._solve()
-        if not self._knows_multipliers and step.status == Status.OPTIMAL:
-            self._knows_multipliers = True
-            merit.multipliers[:] = step.pi
-            if isinstance(self.hessian, ExactHessian) and self.evaluator.nonlinear_rows:
-                step = self._solve()
-        merit.aim(point, step, self.subproblem.weight)
+            pi.clip(-self.subproblem.weight, self.subproblem.weight, out=pi)
+            step = self.hessians.solve(point, pi)
+        if self._lacks_multipliers and step.status is Status.OPTIMAL:
+            self._lacks_multipliers, pi[:] = False, step.pi
+            if self.hessians.is_exact:  # so far it had none of the constraints' curvature
+                step = self.hessians.solve(point, pi)
+        self.merit.aim(point, step, self.subproblem.weight)
         return step
 
-    def _solve(self) -> Step:
-        weight, pi = self.subproblem.weight, self.merit.multipliers
-        if weight < math.inf:
-            pi.clip(-weight, weight, out=pi)
-        return self.hessian.solve(self.record.point, pi)
-
     def _announce(self, step: Step, errors: Errors, length: float) -> None:
-        record = self.record
+        record, flags = self.record, self.hessians.current.flags
         record.pi, record.penalty = step.pi, self.merit.penalty
-        flags = self.hessian.flags + self.line.flag + " i"[step.is_elastic]
-        flags += _STATUS_FLAGS.get(step.status, "")
+        if step.shift:
+            flags = f"{flags[0]}M{flags[2]}"
+        flags += self.line.flag + " i"[step.is_elastic] + _STATUS_FLAGS.get(step.status, "")
         record.announce(errors, self.subproblem.qp, length, self.merit.value, flags)
 
-    def _verdict(self, step: Step, errors: Errors) -> Exit | None:
-        """INFEASIBLE only says that these iterations cannot reach a feasible point."""
-        options, point = self.options, self.record.point
-        if not self.evaluator.weight and errors.is_feasible(options) and errors.is_tight(options):
-            self.record.pi = np.zeros(len(step.pi))
-            return Exit.OPTIMAL
-        if errors.is_optimal(options) and not self._lacks_accuracy():
-            self.progress.passes += 1
-            if errors.is_tight(options) or self.progress.has_tightened_enough():
+    def _test_optimal(self, errors: Errors) -> Exit | None:
+        options = self.options
+        if not self.evaluator.has_objective:
+            if errors.is_feasible(options) and errors.is_tight(options):
+                self.record.pi = np.zeros(len(self.record.pi))
                 return Exit.OPTIMAL
+        elif self._lacks_accuracy():
+            return None
+        if errors.is_optimal(options) and (
+            errors.is_tight(options) or self.progress.has_tightened_enough()
+        ):
+            return Exit.OPTIMAL
+        return None
+
+    def _test_hopeless(self, step: Step, errors: Errors, moved: float) -> Exit | None:
+        options, point, subproblem = self.options, self.record.point, self.subproblem
         if point.objective < -options.unbounded_objective_value:
             return Exit.UNBOUNDED
-        if self._moved > options.unbounded_step_size:
+        if moved > options.unbounded_step_size:
             return Exit.UNBOUNDED
-        if step.status == Status.UNBOUNDED:
-            ray = self.subproblem.qp.ray[: len(point.x)]
-            if (
-                not ray[: self.evaluator.nonlinear_columns].any()
-                and self.subproblem.weight == math.inf
-            ):
-                self.ray = ray * (1.0 if self.subproblem.scales is None else self.subproblem.scales)
+        if step.status is Status.UNBOUNDED and not self.elastic.is_active:
+            ray = subproblem.qp.ray[: len(point.x)]
+            if not ray[: self.evaluator.nonlinear_columns].any():
+                self.ray = ray * (1.0 if subproblem.scales is None else subproblem.scales)
                 return Exit.UNBOUNDED
-        if step.status == Status.INFEASIBLE and not errors.is_feasible(options):
+        if self.progress.is_creeping and self.line.flag == "d":
+            return Exit.VIOLATION_LIMIT
+        stuck = step.status is Status.INFEASIBLE or self.progress.is_creeping
+        if stuck and not errors.is_feasible(options):
             return Exit.INFEASIBLE
-        merit = self.merit
-        if (
-            step.is_elastic
-            and errors.optimality < _ELASTIC_SOLVED
-            and merit.linearized_violation > _ELASTIC_STUCK * merit.violation
-            and not errors.is_tight(options)
-            and not self.elastic.raise_weight()
-        ):
-            return Exit.INFEASIBLE
-        return None
+        outweighed = step.is_elastic and self.elastic.is_outweighed(self.merit, errors)
+        return Exit.INFEASIBLE if outweighed and not self.elastic.raise_weight() else None
 
     def _lacks_accuracy(self) -> bool:
         return self.record.point.is_estimated and not self.evaluator.differences.central
 
-    def _search(self, step: Step, errors: Errors) -> Trial | None:
-        if step.status in (Status.UNBOUNDED, Status.INFEASIBLE) or np.array_equal(
-            step.target, self.record.point.x
-        ):
-            return None
+    def _move(self, step: Step, errors: Errors) -> float:
+        """Search along the step, and learn from it. Returns its length, or 0 for a failure."""
+        point, least = self.record.point, _NULL_STEP * (step.status is Status.MINOR_LIMIT)
+        if step.status in (Status.UNBOUNDED, Status.INFEASIBLE) or not step.size > least:
+            return 0.0
         if self._lacks_accuracy() and errors.is_nearly_optimal(self.options, 0.0):
-            return None
-        if step.status == Status.MINOR_LIMIT and np.abs(step.p).max() < 1e-8:
-            return None
-        trial = self.line.search(self.record.point, step, errors.x_size)
-        if trial:
-            self.progress.note(errors, self.merit.value - trial.value > self.line.noise)
-        return trial
-
-    def _accept(self, trial: Trial, step: Step) -> float:
-        assert trial.point
-        self.merit.advance(trial.length)
-        pi = step.pi if _PI_HAT else self.merit.multipliers
-        self.hessian.update(self.record.point, trial.point, pi, trial.length)
-        self.record.point = trial.point
-        self._moved = trial.length * float(np.abs(step.p).max())
-        return trial.length
+            return 0.0
+        # H = I knows nothing of the variables' scales, so each is held to its own size.
+        fresh = self.hessians.current.is_fresh
+        reach = step.relative_reach if fresh else step.reach / (1 + errors.x_size)
+        if not (found := self.line.search(point, step, reach)):
+            return 0.0
+        self.record.point, length, lowered = found
+        self.merit.advance(length)
+        self.hessians.update(point, self.record.point, step, length)
+        confined = self.line.flag == "d" and (step.is_elastic or length * reach < _CONFINED)
+        self.progress.note_step(errors, length, lowered, confined)
+        return length
 
     def _recover(self, step: Step, errors: Errors) -> bool:
         """Try the next remedy for a stall. False if none is left."""
@@ -179,41 +167,33 @@ class MajorIterations:
         if self._lacks_accuracy():
             self.evaluator.differences.central = True
             record.point = self.evaluator.differentiate(record.point) or record.point
+            self.progress = Progress(options.major_feasibility_tolerance)
             return True
+        stalls = self.progress.note_stall(record.point.objective, errors)
         if errors.is_optimal(options):
             return False
-        if step.status == Status.MINOR_LIMIT:
-            return self.progress.next_remedy(record.point.objective, errors) < 10
-        if step.status == Status.UNBOUNDED and self.elastic.raise_weight():
+        if step.status is Status.MINOR_LIMIT:
+            return stalls < _MOST_TRUNCATED_STALLS
+        if step.status is Status.UNBOUNDED and self.elastic.raise_weight():
             return True
         if step.is_elastic and not errors.is_tight(options):
             return self.elastic.raise_weight()
-        remedy = self.progress.next_remedy(record.point.objective, errors)
-        if remedy == 0:
-            if not self.hessian.reset() and isinstance(self.hessian, ExactHessian):
-                self.control.note("The exact Hessian gives no progress. Going on with BFGS")
-                self.hessian = quasi_newton(self.evaluator, self.subproblem, options)
-            return True
-        if remedy == 1:
-            self.hessian.reset()
+        if stalls == 1:
+            self.hessians.change(record.point)
+        elif stalls == 2:
             self.subproblem.start_cold()
-            self.merit.restart(record.point, options.penalty_parameter, options.violation_limit)
-            self._knows_multipliers = False
-            return True
-        return False
+            self._restart(None)
+        return stalls <= 2
 
     def _stall_exit(self, step: Step, errors: Errors) -> Exit:
-        options = self.options
-        if errors.is_optimal(options):
+        if errors.is_optimal(self.options):
             return Exit.OPTIMAL
-        if step.status == Status.SUPERBASICS_LIMIT:
+        if step.status is Status.SUPERBASICS_LIMIT:
             return Exit.SUPERBASICS_LIMIT
-        if errors.is_nearly_optimal(options, self.record.point.objective):
+        if errors.is_nearly_optimal(self.options, self.record.point.objective):
             return Exit.ACCURACY_NOT_ACHIEVED
-        if step.status == Status.MINOR_LIMIT:
+        if step.status is Status.MINOR_LIMIT:
             return Exit.MINOR_ITERATION_LIMIT
-        if step.status == Status.UNBOUNDED:
+        if step.status is Status.UNBOUNDED:
             return Exit.UNBOUNDED
-        if self.line.flag == "d":
-            return Exit.VIOLATION_LIMIT
-        return Exit.CANNOT_IMPROVE
+        return Exit.VIOLATION_LIMIT if self.line.flag == "d" else Exit.CANNOT_IMPROVE

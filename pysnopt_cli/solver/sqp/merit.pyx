@@ -21,14 +21,16 @@ cdef double LARGEST_PENALTY = 1e30
 cdef class Merit:
     cdef const index_t[::1] start, index
     cdef const double[::1] lower, upper, p
-    cdef double[::1] pi, pi_step, rho, slack, slack_step, cap, row_step
+    cdef double[::1] pi, pi_step, rho, slack, slack_step, cap, row_step, first_row_step
     cdef index_t rows
     cdef double elastic, elastic_step  # the weighted violation of the slacks, and its change
     cdef double damping  # doubles when the penalties turn, so that they fall finitely often
     cdef bint rising
     cdef readonly object multipliers  # pi: of every row, but only the nonlinear ones move
+    cdef readonly object row_change  # Jp where the search starts
     cdef readonly double penalty  # the 2-norm of rho
     cdef readonly double value, slope  # where the search starts
+    cdef readonly double objective_slope  # g'p
     cdef readonly double size  # of the terms of `value`, for judging its rounding error
     cdef readonly double violation, linearized_violation  # summed: at x, and as predicted at x + p
 
@@ -37,17 +39,17 @@ cdef class Merit:
         self.start, self.index, self.lower, self.upper = pattern.start, pattern.index, lower, upper
         self.rows = len(lower)
         self.pi = self.multipliers = zeros(pattern.row_count)
-        self.pi_step, self.rho, self.slack, self.slack_step, self.cap, self.row_step = zeros(
-            (6, self.rows)
-        )
+        arrays = zeros((7, self.rows))
+        self.pi_step, self.rho, self.slack, self.slack_step, self.cap, self.row_step = arrays[:6]
+        self.first_row_step = self.row_change = arrays[6]
 
-    def restart(self, point, double penalty, double violation_limit):
-        """Begin afresh, and cap each violation at the limit times max(1, its present size)."""
+    def restart(self, point, double penalty, double violation_limit, const double[::1] floor):
+        """Begin afresh, with each violation capped at the limit times max(floor, its size)."""
         cdef const double[::1] activity = point.activity
         cdef index_t i
         for i in range(self.rows):
             self.rho[i] = penalty
-            self.cap[i] = violation_limit * max(1.0, self.excess(i, activity[i]))
+            self.cap[i] = violation_limit * max(floor[i], self.excess(i, activity[i]))
         self.penalty = penalty * sqrt(self.rows)
         self.damping, self.rising = 1, True
 
@@ -57,12 +59,13 @@ cdef class Merit:
         cdef double objective = point.objective, shortfall, residual, reached
         cdef index_t i
         self.p = step.p
-        shortfall = self.differentiate(point)
+        shortfall = self.objective_slope = self.differentiate(point)
         self.elastic = self.elastic_step = self.violation = self.linearized_violation = 0
         self.size = fabs(objective)
         for i in range(self.rows):
             self.slack[i] = self.best_slack(i, activity[i], weight)
             reached = activity[i] + self.row_step[i]
+            self.first_row_step[i] = self.row_step[i]
             self.slack_step[i] = (activity[i] - self.slack[i]) + self.row_step[i]
             self.pi_step[i] = target[i] - self.pi[i]
             residual = activity[i] - self.slack[i]
@@ -94,6 +97,14 @@ cdef class Merit:
             slope -= self.pi_step[i] * residual
             crowding = max(crowding, self.excess(i, activity[i]) / self.cap[i])
         return value, slope, crowding
+
+    def summed_violation(self, point):
+        cdef const double[::1] activity = point.activity
+        cdef double total = 0
+        cdef index_t i
+        for i in range(self.rows):
+            total += self.excess(i, activity[i])
+        return total
 
     def advance(self, double length):
         """Move the multipliers by the step that was taken."""
@@ -136,8 +147,8 @@ cdef class Merit:
         cdef index_t i
         for i in range(self.rows):
             largest = max(largest, fabs(activity[i] - self.slack[i]))
-        if largest * largest == 0:
-            return
+        if largest * largest == 0:  # no penalty is needed, so they may all fall
+            largest, shortfall, fourth = 1, 0, 1
         for i in range(self.rows):
             share = (activity[i] - self.slack[i]) / largest
             fourth += share * share * share * share

@@ -1,4 +1,4 @@
-kernels = ['merit', 'secant']
+kernels = ['linearization', 'merit', 'secant']
 foreach kernel : kernels
   py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package)
 endforeach

@@ -2,51 +2,52 @@
 
 import math
 
-from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.judge.nonlinear import Errors
 
 _MOST_IDLE = 10  # steps in a row that lower neither the merit function nor the KKT error
 _BETTER = 0.9  # a KKT error must fall to this share of the least so far to count
-_MOST_PASSES = 10
+_SHORT = 0.02  # a step length
+_MOST_SHORT = 8  # such steps in a row
+_MOST_LOOSE_PASSES = 10  # majors spent on the absolute violation, once the tests are met
+_GAIN = 1e-7  # the relative fall in the objective after which remedies are worth repeating
 
 
 class Progress:
-    def __init__(self, options: Options) -> None:
-        self._options = options
-        self.restart()
+    def __init__(self, feasibility_tolerance: float) -> None:
+        self._feasibility_tolerance = feasibility_tolerance
+        self._idle = self._short = self._loose_passes = self._stalls = 0
+        self._least_error = self._least_objective = self._least_violation = math.inf
 
-    def restart(self) -> None:
-        self.passes = 0
-        self._idle = 0
-        self._least_error = math.inf
-        self._remedies = 0
-        self._stalled_at = math.inf, math.inf
-
-    def note(self, errors: Errors, lowered: bool) -> None:
+    def note_step(self, errors: Errors, length: float, lowered: bool, confined: bool) -> None:
+        """`lowered`: the merit function fell. `confined`: the violation limit barred the way."""
         error = max(errors.optimality, errors.violation)
         if lowered or error < _BETTER * self._least_error:
             self._idle, self._least_error = 0, error
         else:
             self._idle += 1
+        self._short = self._short + 1 if length < _SHORT or confined else 0
 
-    def has_stalled(self, stepped: bool) -> bool:
-        stalled = not stepped or self._idle >= _MOST_IDLE
-        if stalled:
-            self._idle = 0
-        return stalled
+    @property
+    def is_idle(self) -> bool:
+        return self._idle >= _MOST_IDLE
+
+    @property
+    def is_creeping(self) -> bool:
+        return self._short >= _MOST_SHORT
 
     def has_tightened_enough(self) -> bool:
-        return self.passes >= _MOST_PASSES
+        """Ask at each point that is optimal, though with a violation that x's size excuses."""
+        self._loose_passes += 1
+        return self._loose_passes >= _MOST_LOOSE_PASSES
 
-    def next_remedy(self, objective: float, errors: Errors) -> int:
-        """Counts the stalls since the objective or the violation last reached a new low."""
-        least_objective, least_violation = self._stalled_at
-        violation = max(errors.violation, self._options.major_feasibility_tolerance)
-        if (
-            objective + 1e-7 * (1 + abs(objective)) < least_objective
-            or violation < least_violation / 2
-        ):
-            self._stalled_at = min(objective, least_objective), min(violation, least_violation)
-            self._remedies = 0
-        self._remedies += 1
-        return self._remedies - 1
+    def note_stall(self, objective: float, errors: Errors) -> int:
+        """How many stalls there have been since the objective or the violation last fell."""
+        violation = max(errors.violation, self._feasibility_tolerance)
+        lower = objective + _GAIN * (1 + abs(objective)) < self._least_objective
+        if lower or violation < self._least_violation / 2:
+            self._least_objective = min(objective, self._least_objective)
+            self._least_violation = min(violation, self._least_violation)
+            self._stalls = 0
+        self._idle = 0
+        self._stalls += 1
+        return self._stalls

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.qp.solver import QuadraticSolver, Status
+from pysnopt_cli.solver.qp.solver import QuadraticSolver
+from pysnopt_cli.solver.sqp.effort import Effort
 
 _MARGIN = 1e-3  # on the feasibility tolerance, so that later steps have room for rounding
 
@@ -32,9 +32,10 @@ def linear_part(problem: Problem) -> Problem:
 class Projector:
     """Minimises the change in the nonlinear variables, in the `Proximal point method`'s norm."""
 
-    def __init__(self, evaluator: Evaluator, control: RunControl) -> None:
+    def __init__(self, evaluator: Evaluator, control: RunControl, effort: Effort) -> None:
         self._problem = evaluator.problem
         self._control = control
+        self._effort = effort
         self._nonlinear_columns = evaluator.nonlinear_columns
         self._columns = evaluator.problem.column_count
         self._linear_rows = slice(self._columns + evaluator.nonlinear_rows, None)
@@ -68,10 +69,8 @@ class Projector:
         qp.start_cold()
         qp.feasibility_tolerance = _MARGIN * tolerance
         limit = self._control.options.proximal_iterations_limit
-        status = qp.solve(NEVER if limit is None else limit)
-        if qp.stop:
-            raise ExitError(qp.stop)
-        if status == Status.INFEASIBLE:
+        self._effort.solve(qp, NEVER if limit is None else limit)
+        if not qp.measures.feasible:
             return None
         x += qp.value[:n]
         x[:split] -= qp.value[n : n + split]

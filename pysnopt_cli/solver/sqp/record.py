@@ -24,6 +24,7 @@ class Record:
         self.point = point
         self.pi: Reals = np.zeros(len(point.activity))
         self.penalty = 0.0
+        self.feasible: Point | None = None  # the last one announced
         self._evaluator = evaluator
         self._subproblem = subproblem
         self._control = control
@@ -35,6 +36,8 @@ class Record:
         """Log the point, and show it to the user's monitor. Raises `ExitError` if that objects."""
         control, evaluator, point = self._control, self._evaluator, self.point
         counts, sense, functions = control.counts, evaluator.sense, evaluator.functions
+        if errors.violation <= control.options.major_feasibility_tolerance:
+            self.feasible = point
         if control.listener:
             differences = evaluator.differences.forward_calls + evaluator.differences.central_calls
             control.notify(
@@ -85,9 +88,9 @@ class Record:
             raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
         control.counts.major_iterations += 1
 
-    def restoration_step(self, point: Point, pi: Reals, qp: QuadraticSolver) -> None:
+    def restoration_step(self, qp: QuadraticSolver) -> None:
         """Announce and count an iteration that minimises the violation."""
-        self.point, self.pi = point, pi
+        point, pi = self.point, self.pi
         errors = measure(self._evaluator, point._replace(gradient=np.zeros(len(point.x))), pi)
         self.announce(errors, qp, 1.0, point.objective, "    f")
         self.next_major()
@@ -96,7 +99,7 @@ class Record:
         options, iterations = self._control.options, self._control.counts.iterations
         if options.new_basis_file and iterations - self._saved >= options.save_frequency:
             point, self._saved = self.point, iterations
-            basis = self._subproblem.basis(point.x, point.activity)
+            basis = self._subproblem.basis(point)
             problem = self._evaluator.problem
             excess = np.maximum(problem.lower - basis.value, basis.value - problem.upper)
             excess = excess[excess > options.major_feasibility_tolerance]

@@ -1,0 +1,109 @@
+"""The step of Levenberg and Marquardt for the violation of the nonlinear rows:
+
+minimise  |v|^2 / 2 + damping |p / (1 + |x|)|^2 / 2
+subject to  lower <= (x + p, r(x) + Jp + v) <= upper,   with a v for each nonlinear row.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.basis import State
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver
+from pysnopt_cli.solver.sqp.effort import Effort
+
+_FALL = 0.03  # each step first tries this share of the last damping
+_LEAST_DAMPING = 1e-6  # relative to the squared violation: the step is then all but Newton's
+_LINEAR_SHARE = 1e-6  # of the damping, on linear variables: their model needs no caution
+_LEEWAY = 1.2  # a step may exceed the radius by this factor
+_MOST_SOLVES = 12  # for one step
+
+
+class DampedStep(NamedTuple):
+    x: Reals
+    pi: Reals  # the multipliers; those of the nonlinear rows have a 2-norm of at most 1
+    promised: float  # the share of the squared violation that should go
+    reach: float  # the largest change in a nonlinear variable, relative to 1 + |x|
+
+
+class LeastSquares:
+    """Works in units of the violation's size, so that the tolerances are relative."""
+
+    def __init__(self, evaluator: Evaluator, effort: Effort, control: RunControl) -> None:
+        self._evaluator = evaluator
+        self._effort = effort
+        problem, pattern, rows = evaluator.problem, evaluator.pattern, evaluator.nonlinear_rows
+        self._columns = n = problem.column_count
+        self._row_lower, self._row_upper = problem.lower[n : n + rows], problem.upper[n : n + rows]
+        units = np.arange(rows, dtype=np.int32)
+        widened = SparseMatrix(
+            pattern.row_count,
+            np.append(pattern.start, pattern.start[-1] + 1 + units),
+            np.append(pattern.index, units),
+            np.append(pattern.value, np.ones(rows)),
+        )
+        self.qp = qp = QuadraticSolver(widened, control)
+        qp.lower[:], qp.upper[:], qp.optimality_tolerance = -math.inf, math.inf, 1e-11
+        self._diagonal = np.ones(n + rows)
+        qp.hessian.set_low_rank(self._diagonal, np.empty((0, n + rows)), np.empty(0))
+        self._damping = 0.0
+
+    def violation(self, point: Point) -> float:
+        """The 2-norm."""
+        rows = point.activity[: len(self._row_lower)]
+        excess = np.maximum(np.maximum(self._row_lower - rows, rows - self._row_upper), 0)
+        return math.sqrt(excess.dot(excess))
+
+    def restart(self, point: Point) -> None:
+        """Each v starts as the basic variable of its row if that is violated, or an equation."""
+        qp, n, rows = self.qp, self._columns, len(self._row_lower)
+        self._damping = 0.0
+        self._pose(point, 1.0)
+        qp.value.fill(0)
+        qp.start_cold()
+        curved = qp.state[: self._evaluator.nonlinear_columns]
+        curved[curved == BETWEEN] = State.SUPERBASIC.value
+        slacks = slice(n + rows, n + 2 * rows)
+        low, high = qp.lower[slacks] >= 0, qp.upper[slacks] <= 0
+        qp.state[slacks] = np.where(low, 0, np.where(high, State.AT_UPPER.value, State.BASIC.value))
+        qp.state[n : n + rows] = np.where(low | high, State.BASIC.value, BETWEEN)
+
+    def step(self, point: Point, size: float, radius: float) -> DampedStep:
+        """The step within the radius, from a point whose violation is `size`."""
+        qp, n, order = self.qp, self._columns, self._evaluator.nonlinear_columns
+        self._pose(point, size)
+        units = 1 + np.abs(point.x)
+        metric = units**-2.0
+        metric[order:] *= _LINEAR_SHARE
+        self._damping = max(self._damping * _FALL, _LEAST_DAMPING * size * size / radius / radius)
+        for _ in range(_MOST_SOLVES):
+            self._diagonal[:n] = self._damping * metric
+            self._effort.solve(qp)
+            p = size * qp.value[:n]
+            reach = float(np.abs(p / units)[:order].max(initial=0))
+            if reach <= _LEEWAY * radius:
+                break
+            self._damping *= min(max(5.0, reach * reach / radius / radius), 100.0)
+        problem, left = self._evaluator.problem, qp.value[n : len(self._diagonal)]
+        x = (point.x + p).clip(problem.lower[:n], problem.upper[:n])
+        pi = qp.reduced_gradient[len(self._diagonal) :].copy()
+        return DampedStep(x, pi, 1 - float(left @ left), reach)
+
+    def _pose(self, point: Point, size: float) -> None:
+        qp, problem, n = self.qp, self._evaluator.problem, self._columns
+        slacks, rows = len(self._diagonal), len(self._row_lower)
+        for bound, given, clamp in (
+            (qp.lower, problem.lower, np.minimum),
+            (qp.upper, problem.upper, np.maximum),
+        ):
+            bound[:n] = (given[:n] - point.x) / size
+            bound[slacks:] = (given[n:] - point.activity) / size
+            clamp(bound[slacks + rows :], 0, out=bound[slacks + rows :])
+        qp.matrix_value[: len(point.jacobian)] = point.jacobian
+        qp.feasibility_tolerance = max(1e-9 / max(size, 1.0), 1e-13)
