@@ -63,7 +63,7 @@ Begin defaults
    Derivative linesearch
    Penalty parameter               0.0
    Elastic weightmax               10000000000.0
-   Proximal point method           1
+   Proximal point method           2
 *  Proximal iterations limit       no limit
    Retry undefined No
 *  Hessian                         exact if there is one

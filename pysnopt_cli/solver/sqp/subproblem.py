@@ -71,7 +71,9 @@ class Subproblem:
     def pose(self, point: Point, tolerance: float = 0.0) -> None:
         """Linearize at a point. Reduced gradients below `tolerance` need not be removed."""
         self.gradient_size = self._linearization.pose(point)
-        self.qp.optimality_tolerance = max(tolerance, self._optimality, _ROUNDING * self.gradient_size)
+        self.qp.optimality_tolerance = max(
+            tolerance, self._optimality, _ROUNDING * self.gradient_size
+        )
 
     def set_weight(self, weight: float) -> None:
         """The cost of a unit of violation in a nonlinear row. Infinity allows none."""
