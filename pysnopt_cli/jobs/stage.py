@@ -5,21 +5,20 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from pysnopt_cli import __version__
 from pysnopt_cli.jobs.bases import Start, save_checkpoint, save_final
-from pysnopt_cli.jobs.job import STANDARD_STREAM, Console, Job
-from pysnopt_cli.jobs.outputs import STANDARD_ERROR, Outputs, made_by
+from pysnopt_cli.jobs.job import Console, Job
+from pysnopt_cli.jobs.logs import Logs
+from pysnopt_cli.jobs.outputs import Outputs, made_by
 from pysnopt_cli.jobs.paths import written
 from pysnopt_cli.jobs.reading import Reading
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.model.events import Checkpoint, Event
-from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.model.result import Counts, Result
 from pysnopt_cli.report.events import show
 from pysnopt_cli.report.final import exit_line, final_lines, time_lines
-from pysnopt_cli.report.log import Log, Tone, open_channels
-from pysnopt_cli.report.statistics import matrix_lines, size_lines
+from pysnopt_cli.report.log import Log
 from pysnopt_cli.solver.solve import solve
 
 if TYPE_CHECKING:
@@ -42,15 +41,7 @@ class Stage:
         self._outputs = outputs
         self._options = options = settings.options
         self._warnings = [*settings.warnings, *reading.warnings, *start.warnings]
-        self._screen = STANDARD_ERROR if job.json == STANDARD_STREAM else STANDARD_STREAM
-        summary = options.summary_file
-        self._summary_path = self._screen if summary == STANDARD_STREAM else str(summary or "")
-        # The PRINT file has all that the summary has, so in one file with it the summary is mute.
-        mute = summary == options.print_file or (job.quiet and summary == STANDARD_STREAM)
-        self._summary, self._print = open_channels(
-            outputs.log(self._summary_path) if summary and not mute else None,
-            outputs.log(str(options.print_file)) if options.print_file else None,
-        )
+        self._logs = logs = Logs(job, options, outputs)
         self._history: History | None = None
         watchers = list(console.watchers)
         if job.plot:
@@ -60,34 +51,12 @@ class Stage:
             watchers.append(self._history)
         self._log: Log | None = None
         if reading.problem:
-            self._log = Log(reading.problem, options, self._summary, self._print, watchers)
+            self._log = Log(reading.problem, options, logs.summary, logs.print, watchers)
 
     def open_logs(self, first: bool) -> None:
         """All that comes before the iterations."""
-        settings, problem = self._settings, self._reading.problem
-        self._both(f" pysnopt {__version__}" if first else "")
-        if settings.title:
-            self._summary.write(f" {settings.title}")
-        if self._options.list and settings.lines:
-            self._print.write(
-                "", " SPECS file", " ----------", *(f" {line}" for line in settings.lines)
-            )
-        if self._reading.echoed:
-            self._print.write(
-                "", " MPS file", " --------", *(f" {line}" for line in self._reading.echoed)
-            )
-        if self._warnings:
-            self._both("")
-        for warning in self._warnings:
-            self._both(f" {warning}", tone="plain" if warning.harmless else "warning")
-        if self._print and not self._options.suppress_parameters:
-            from pysnopt_cli.report.parameters import parameter_lines
-
-            self._print.write(*parameter_lines(self._options))
-        if problem:
-            if self._print:
-                self._print.write(*matrix_lines(problem))
-            self._both(*size_lines(problem), *self._start.lines)
+        self._logs.begin(self._settings, self._reading, self._warnings, first)
+        self._logs.both(*self._start.lines)
 
     def solve(self, stop: StopRequest) -> Result:
         failure = self._reading.failure or self._start.failure
@@ -117,7 +86,7 @@ class Stage:
     def finish(self, result: Result, is_last: bool) -> None:
         """Save, most precious first, and close the logs. The summary's last line is the EXIT."""
         started = time.perf_counter()
-        self._print.write("", " " + exit_line(result))
+        self._logs.print.write("", " " + exit_line(result))
         record: dict[str, object] = {}
         if log := self._log:
             save_final(result, log, self._outputs)
@@ -128,12 +97,12 @@ class Stage:
             self._save_results(result, record)
         if self._options.timing_level:
             seconds = self._reading.seconds, result.seconds, time.perf_counter() - started
-            self._both(*time_lines(*seconds))
-        self._close_summary(result)
+            self._logs.both(*time_lines(*seconds))
+        self._logs.end(self._reading.problem, result)
 
     def _abandon(self, failure: ExitError) -> Result:
         """An EXIT before the solve. Below 30 it has a solution all the same: the start."""
-        self._both("", f" {failure}", tone="warning")
+        self._logs.both("", *(f" {line}" for line in str(failure).splitlines()), tone="warning")
         solution = None
         if (problem := self._reading.problem) and failure.exit.has_solution:
             unmoved = self._options.replace(iterations_limit=0, presolve=False, crash_option=0)
@@ -144,7 +113,7 @@ class Stage:
     def _list_solution(self, result: Result, log: Log) -> None:
         options, solved = self._options, result.inform in _SOLVED
         wanted = {"yes": True, "no": False, "if solved": solved, "if error": not solved}
-        printed = self._print and wanted[options.solution]
+        printed = self._logs.print and wanted[options.solution]
         if not printed and not options.solution_file:
             return
         from pysnopt_cli.report.listing import listing
@@ -172,18 +141,3 @@ class Stage:
                 draw, reading.problem.name, self._history, result, format_of(job.plot)
             )
             self._outputs.save(job.plot, made_by(picture))
-
-    def _close_summary(self, result: Result) -> None:
-        if result.exit is not Exit.OPTIMAL and (self._summary or self._print):
-            from pysnopt_cli.report.hints import hint_lines
-
-            hints = hint_lines(self._reading.problem, result, self._options, self._job.diagnose)
-            self._both(*hints, tone="hint")
-        tone: Tone = "success" if result.exit is Exit.OPTIMAL else "failure"
-        self._summary.write("")
-        for path in {self._summary_path, self._screen if self._job.quiet else ""} - {""}:
-            self._outputs.log(path)(exit_line(result) + "\n", tone)
-
-    def _both(self, *lines: str, tone: Tone = "plain") -> None:
-        self._summary.write(*lines, tone=tone)
-        self._print.write(*lines, tone=tone)

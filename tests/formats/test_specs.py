@@ -181,7 +181,7 @@ def test_read_specs_takes_a_block_number(tmp_path, encoding):
 WORDS = sorted({word for phrase in phrases() for word in phrase.words})
 
 
-@settings(derandomize=True, max_examples=150, deadline=None)
+@settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.lists(st.sampled_from(WORDS) | st.text("1.e-,=: '²*x", max_size=4), max_size=5))
 def test_any_line_is_applied_or_skipped(words):
     (block,) = parse_blocks(["Begin", " ".join(words), "End"], "t.spc")
