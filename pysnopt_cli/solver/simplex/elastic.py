@@ -41,7 +41,7 @@ class _ElasticModel:
         raised = np.flatnonzero(np.isfinite(original.lower[columns:]))
         lowered = np.flatnonzero(np.isfinite(original.upper[columns:]))
         self._row = np.concatenate((raised, lowered)).astype(np.int32)
-        self._sign = np.concatenate((np.ones(len(raised)), -np.ones(len(lowered))))
+        sign = np.concatenate((np.ones(len(raised)), -np.ones(len(lowered))))
         count = len(self._row)
         self._added = slice(columns, columns + count)
         maximize = original.maximize and weight is not None
@@ -52,7 +52,7 @@ class _ElasticModel:
                 matrix.row_count,
                 np.append(matrix.start, matrix.start[-1] + 1 + np.arange(count, dtype=np.int32)),
                 np.append(matrix.index, self._row),
-                np.append(matrix.value, self._sign),
+                np.append(matrix.value, sign),
             ),
             lower=np.insert(original.lower, columns, np.zeros(count)),
             upper=np.insert(original.upper, columns, np.full(count, np.inf)),
@@ -63,21 +63,9 @@ class _ElasticModel:
         )
 
     def widen(self, basis: Basis) -> Basis:
-        """A basic slack that is out of bounds gives its place to its elastic column."""
-        original = self._original
-        slack = original.column_count + self._row
-        value = basis.value[slack]
-        outside = np.where(
-            self._sign > 0, value < original.lower[slack], value > original.upper[slack]
-        )
-        outside &= basis.state[slack] == State.BASIC
-        state = basis.state.copy()
-        state[slack[outside]] = State.AT_LOWER
-        added = np.where(outside, State.BASIC, State.AT_LOWER)
-        return Basis(
-            np.insert(state, original.column_count, added),
-            np.insert(basis.value, original.column_count, np.zeros(len(slack))),
-        )
+        """With no elastic column basic the duals are zero, which suits the dual method."""
+        columns, zeros = self._original.column_count, np.zeros(len(self._row))
+        return Basis(np.insert(basis.state, columns, zeros), np.insert(basis.value, columns, zeros))
 
     def narrow(self, basis: Basis) -> Basis:
         """A basic elastic column gives its place to its row's slack, to which it is parallel."""
