@@ -15,6 +15,8 @@ from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import is_feasible, proves_infeasible
+from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.linalg.products import row_sums
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.verdict import run_simplex
@@ -28,9 +30,16 @@ def minimize_violation(
     The exit is that of the elastic model, and the basis is one of `problem`.
     """
     elastic = _ElasticModel(problem, weight)
-    outcome = run_simplex(
-        elastic.problem, control, elastic.widen(start) if start else None, elastic.narrow
-    )
+
+    def is_conclusive(outcome: Outcome) -> bool:
+        """Duals that are optimal within the tolerance may still be too coarse for a proof."""
+        if weight is not None or proves_infeasible(problem, outcome.duals):
+            return True
+        point = Measurement(problem, outcome.basis.value, outcome.duals)
+        return is_feasible(point, control.options)
+
+    start = elastic.widen(start) if start else None
+    outcome = run_simplex(elastic.problem, control, start, elastic.narrow, suffices=is_conclusive)
     return Outcome(outcome.exit, elastic.narrow(outcome.basis), outcome.duals, count=outcome.count)
 
 

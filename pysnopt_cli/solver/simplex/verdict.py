@@ -26,10 +26,12 @@ def run_simplex(
     start: Basis | None,
     to_original: Callable[[Basis], Basis] | None = None,
     rival: Rival | None = None,
+    suffices: Callable[[Outcome], bool] = lambda _: True,
 ) -> Outcome:
     """OPTIMAL and UNBOUNDED have passed the judge. INFEASIBLE is only a claim.
 
-    With that claim, the outcome's duals are the multipliers offered as its proof.
+    With that claim, the outcome's duals are the multipliers offered as its proof. An outcome
+    that does not suffice for the caller is refined like one that the judge has refused.
     """
     simplex = Simplex(problem, control, start, to_original=to_original, rival=rival)
     try:
@@ -39,7 +41,8 @@ def run_simplex(
                 simplex = Simplex(problem, control, basis, scaled=False, to_original=to_original)
             elif attempt > 0:
                 simplex.tighten()
-            if outcome := _attempt(problem, simplex):
+            outcome = _attempt(problem, simplex)
+            if outcome and (suffices(outcome) or attempt == ATTEMPTS - 1):
                 return outcome
         point = Measurement(problem, simplex.basis().value, simplex.duals())
         feasible = is_feasible(point, control.options)
