@@ -39,6 +39,7 @@ kernel_folders = [
   'formats/mps',
   'formats/nl',
   'model/tape',
+  'solver/interior',
   'solver/ldl',
   'solver/linalg',
   'solver/presolve',

@@ -18,6 +18,9 @@ Begin defaults
    Unbounded objective value       1000000000000000.0
 *  Unbounded step size             Infinite bound
 
+* Method
+   Method Automatic
+
 * Simplex
    Simplex method Automatic
 *  Scale option                    automatic

@@ -16,6 +16,7 @@ from pysnopt_cli.solver.judge.linear import (
     proves_unbounded,
 )
 from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.method.linear import run_cold
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.presolve.solve import solve_presolved
 from pysnopt_cli.solver.simplex.elastic import minimize_violation
@@ -32,7 +33,9 @@ def solve_linear(problem: Problem, control: RunControl, start: Basis | None = No
     if options.elastic_mode == ELASTIC_FROM_START:
         start = minimize_violation(problem, control, start).basis
     if start is None and options.presolve and options.iterations_limit > 0:
-        outcome = solve_presolved(problem, control, _run_cold)
+        outcome = solve_presolved(problem, control, run_cold)
+    elif start is None:
+        outcome = run_cold(problem, control)
     else:
         outcome = run_simplex(problem, control, start)
     if outcome.exit != Exit.INFEASIBLE:
@@ -40,10 +43,6 @@ def solve_linear(problem: Problem, control: RunControl, start: Basis | None = No
     if options.elastic_mode == ELASTIC_NEVER and proves_infeasible(problem, outcome.duals):
         return outcome
     return _settle_infeasibility(problem, control, outcome)
-
-
-def _run_cold(problem: Problem, control: RunControl) -> Outcome:
-    return run_simplex(problem, control, None)
 
 
 def _settle_infeasibility(problem: Problem, control: RunControl, claim: Outcome) -> Outcome:

@@ -65,13 +65,13 @@ def _run_method(problem: Problem, control: RunControl, basis: Basis | None) -> O
     if options.lu_pivoting == "diagonal":
         control.notify(Note("A basis is not symmetric, so LU diagonal pivoting means partial"))
     if problem.functions is not None:
-        from pysnopt_cli.solver.sqp.solve import solve_nonlinear
+        from pysnopt_cli.solver.method import nonlinear
 
-        return solve_nonlinear(problem, control, basis)
+        return nonlinear.solve_by_rule(problem, control, basis)
     if problem.quadratic is not None:
-        from pysnopt_cli.solver.qp.solve import solve_quadratic
+        from pysnopt_cli.solver.method import quadratic
 
-        return solve_quadratic(problem, control, basis)
+        return quadratic.solve_by_rule(problem, control, basis)
     return solve_linear(problem, control, basis)
 
 

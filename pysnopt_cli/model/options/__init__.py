@@ -10,6 +10,7 @@ from pysnopt_cli.model.options.inert import InertOptions
 from pysnopt_cli.model.options.kinds import Option
 from pysnopt_cli.model.options.limits import LimitOptions
 from pysnopt_cli.model.options.lu import LUOptions
+from pysnopt_cli.model.options.method import MethodOptions
 from pysnopt_cli.model.options.mps import MPSOptions
 from pysnopt_cli.model.options.printing import PrintingOptions
 from pysnopt_cli.model.options.problem import ProblemOptions
@@ -23,6 +24,7 @@ from pysnopt_cli.model.options.workspace import WorkspaceOptions
 class Options(
     ProblemOptions,
     LimitOptions,
+    MethodOptions,
     SimplexOptions,
     LUOptions,
     QPOptions,

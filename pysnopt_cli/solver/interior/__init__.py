@@ -1,0 +1,1 @@
+"""Primal-dual interior methods on the sparse KKT system."""

@@ -1,0 +1,115 @@
+"""The Newton equations of an interior method."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.exits import ExitError
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.interior.layout import Layout
+from pysnopt_cli.solver.interior.symmetric import equilibrate, rescale
+from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+
+# Pivot thresholds, from the sparsest factors to the stablest. 0 is no pivoting at all.
+THRESHOLDS = (0.0, 1e-8, 1e-6, 1e-4, 1e-2, 0.1)
+# The test of a pivot depends on the scales. Once delayed pivots have swollen L by this factor, or
+# the threshold has had to rise, each matrix is equilibrated first.
+SWOLLEN, PASSES = 1.3, 3
+
+
+class Solution(NamedTuple):
+    dv: Reals
+    dy: Reals
+    error: float  # the residual, as a multiple of what was allowed
+
+
+class Step(NamedTuple):
+    dv: Reals
+    dy: Reals
+    dt: Reals
+    dz: Reals
+    primal: float  # the longest lengths that keep the gaps and multipliers positive
+    dual: float
+
+
+def largest(values: Reals) -> float:
+    return float(np.abs(values).max(initial=0.0))
+
+
+class KKTSystem:
+    """With v = (x, s), a diagonal D and a shift e >= 0, solves
+
+        (H + D_x) dx - J'dy = b_x,     D_s ds + dy = b_s,     J dx - ds + e dy = -c.
+
+    The slack of an equality row does not move. Eliminating the others leaves the matrix
+
+        [ H + D_x        J'       ]
+        [    J      -inv(D_s) - e ].
+    """
+
+    def __init__(self, layout: Layout, movable: Mask, control: RunControl, level: int) -> None:
+        """`movable` marks the inequality rows, and `level` is the first of `THRESHOLDS` to use."""
+        self.n, self.m = layout.n, layout.m
+        self.level = level
+        self._layout = layout
+        self._scales: Reals | None = None
+        self._movable = movable.astype(float)
+        self._control = control
+        self._allowed = np.empty(self.n + self.m)
+        self.factors = SymmetricFactors(
+            layout.tree, layout.rows, layout.columns, self.poll, control.factor_storage
+        )
+
+    def poll(self) -> None:
+        if stop := self._control.stop_requested():
+            raise ExitError(stop)
+
+    def factorize(self, values: Reals, curvature: Reals, shift: float, dual_shift: float) -> None:
+        """D is curvature + shift. Without pivoting, H must be convex and both shifts positive."""
+        self._values, self._shifts = values, (shift, -dual_shift)
+        self._diagonal = diagonal = curvature + shift
+        slacks = diagonal[self.n :]
+        self._inverse = self._movable / np.maximum(slacks, np.finfo(float).tiny ** 0.5)
+        np.subtract(-dual_shift, self._inverse, out=slacks)
+        self._factorize()
+
+    def stabilize(self) -> bool:
+        """Factorize again with a stricter threshold, if there is one."""
+        if self.level + 1 == len(THRESHOLDS):
+            return False
+        self.level += 1
+        self._factorize()
+        return True
+
+    def _factorize(self) -> None:
+        factors, layout, values, diagonal = self.factors, self._layout, self._values, self._diagonal
+        if not self.level:
+            floor = np.repeat(self._shifts, (self.n, self.m))
+            factors.factorize_quasidefinite(values, diagonal, floor)
+            return
+        if self._scales is not None or self.level > 1 or factors.size > SWOLLEN * layout.tree.size:
+            self._scales = scales = equilibrate(
+                layout.rows, layout.columns, values, diagonal, PASSES
+            )
+            values = rescale(layout.rows, layout.columns, values, scales)
+            diagonal = diagonal * scales * scales
+        factors.factorize(values, diagonal, THRESHOLDS[self.level])
+
+    def solve(self, b: Reals, c: Reals, dual_error: float, primal_error: float) -> Solution:
+        """Refine until the first and the last equations have residuals within these errors."""
+        n, right, allowed, scales = self.n, b.copy(), self._allowed, self._scales
+        right[n:] *= self._inverse
+        right[n:] -= c
+        allowed[:n], allowed[n:] = dual_error, primal_error
+        if scales is not None:
+            right *= scales
+            allowed *= scales
+        dv = self.factors.solve(right)
+        error = self.factors.refine(right, dv, allowed)
+        if scales is not None:
+            dv *= scales
+        dy = -dv[n:]
+        dv[n:] += b[n:]
+        dv[n:] *= self._inverse
+        return Solution(dv, dy, error)

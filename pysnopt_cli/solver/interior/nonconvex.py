@@ -1,0 +1,178 @@
+"""The line-search interior method for nonlinear models (Wächter and Biegler 2006)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.interior.barrier import Barrier
+from pysnopt_cli.solver.interior.centering import Centering, Residuals
+from pysnopt_cli.solver.interior.kkt import Step, largest
+from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
+from pysnopt_cli.solver.interior.restoration import restoration_steps
+from pysnopt_cli.solver.interior.search import FilterSearch, Move
+from pysnopt_cli.solver.interior.smooth import Sample, SmoothModel
+
+TO_BOUNDARY = 0.99  # or 1 - mu, if that is more
+NEAREST = 1e-8  # but a gap keeps at least this share
+FIRST_MU = 0.1
+LEAST_MU = 1e-14  # for an unscaled objective
+MULTIPLIER_SPREAD = 1e10  # how far t z may stray from mu, as a factor
+LARGE_MULTIPLIER = 100.0  # beyond this mean size, dual errors are relative to it
+RESTORED = 0.9  # the share of the violation that a restoration may leave
+MOST_STUCK = 3  # steps in a row that are lost in rounding
+CORRECTED_SHARE = 0.9  # of the probing step's length, which a corrected step must reach
+SHORT_STEP, MOST_SHORT = 0.05, 10  # this many such steps in a row call for a restoration
+FEASIBLE = 1e-10  # a residual, relative to the point, that no restoration can lower
+
+
+class FilterMethod:
+    """`current`, `y` and the barrier's multipliers are the iterate."""
+
+    def __init__(self, model: SmoothModel, first: Sample, control: RunControl, exact: bool):
+        self.model = model
+        self.barrier = Barrier(model.lower, model.upper)
+        self.barrier.gap[:] = np.maximum(self.barrier.distances(first.v), np.finfo(float).eps ** 2)
+        self.system = NewtonSystem(model, control, exact)
+        self.search = FilterSearch(model, self.barrier, first, self.system.kkt.poll)
+        self.centering = Centering(FIRST_MU, LEAST_MU * model.objective_scale)
+        self.y = np.zeros(model.layout.m)
+        self.move_to(first)
+
+    def iterates(self) -> Iterator[tuple[float, str]]:
+        """Each step's length and flag, for as long as is asked or until `BreakdownError`."""
+        stuck = short = 0
+        self._measure()
+        yield 0.0, ""
+        while stuck < MOST_STUCK:
+            self._measure()
+            if self.barrier.count:
+                self.centering.review(self.residuals, stuck > 0)
+            self.system.factorize(
+                self.current.point, self.y, self.jacobian, self.barrier.curvature()
+            )
+            move = self._free_move() if self.barrier.count and self.centering.is_free else None
+            if move := move or self._move(np.full(self.barrier.count, self.centering.mu)):
+                stuck = stuck + 1 if move.flag == "t" else 0
+                jammed = move.length < SHORT_STEP and self.search.is_infeasible(move.sample)
+                short = short + 1 if jammed else 0
+                self._accept(move)
+                yield move.length, move.flag
+            if not move or short >= MOST_SHORT:
+                short = 0
+                yield from self._restore()
+        raise BreakdownError("its steps are lost in rounding")
+
+    def move_to(self, sample: Sample) -> None:
+        self.current = sample
+        self.gradient = self.model.gradient(sample.point)
+        self.jacobian = self.model.jacobian(sample.point)
+        self._measured = False
+
+    def estimate_multipliers(self, weights: Reals, net: Reals, most: float) -> None:
+        """The y that brings the reduced gradient nearest to `net`, in the norm of 1 / weights."""
+        self.y = np.zeros(len(self.y))
+        if len(self.y):
+            kkt = self.system.least_squares(self.jacobian, weights, 1e-12)
+            right = net - np.concatenate((self.gradient, self.y))
+            accuracy = 1e-8 * (1 + largest(right))
+            y = kkt.solve(right, self.y, accuracy, accuracy).dy
+            self.y = y if largest(y) <= most else self.y
+        self._measured = False
+
+    def _measure(self) -> None:
+        if self._measured:
+            return
+        barrier, self._measured = self.barrier, True
+        self.reduced = self.model.reduced_gradient(self.gradient, self.jacobian, self.y)
+        dual = largest((self.reduced - barrier.net_multipliers()) * self.model.movable)
+        size = (np.abs(self.y).sum() + barrier.multiplier.sum()) / max(
+            len(self.y) + barrier.count, 1
+        )
+        scale = max(float(size) / LARGE_MULTIPLIER, 1.0)
+        products = barrier.gap * barrier.multiplier if barrier.count else np.zeros(1)
+        self.residuals = Residuals(
+            largest(self.current.residual),
+            dual / scale,
+            float(products.min()),
+            float(products.max()),
+            float(products.sum()) / len(products),
+            scale,
+        )
+
+    def _newton(self, target: Reals, mu: float, residual: Reals) -> Step:
+        right = self.barrier.pull(target) - self.reduced - mu * self.search.drift
+        dv, dy, _ = self.system.solve(right, residual)
+        return Step(dv, dy, *self.barrier.follow(dv, target))
+
+    def _free_move(self) -> Move | None:
+        """Probe for mu, and try Mehrotra's corrected step where the model is convex."""
+        barrier, centering = self.barrier, self.centering
+        affine = self._newton(np.zeros(barrier.count), 0.0, self.current.residual)
+        lengths = min(affine.primal, 1.0), min(affine.dual, 1.0)
+        reached = float(barrier.products(affine.dt, affine.dz, *lengths).sum()) / barrier.count
+        centering.choose(self.residuals, reached)
+        target = np.full(barrier.count, centering.mu)
+        if not self.system.shift:
+            corrected = target - affine.dt * affine.dz
+            step = self._newton(corrected, centering.mu, self.current.residual)
+            if min(step.primal, step.dual, 1.0) >= CORRECTED_SHARE * min(lengths):
+                self.search.restart(centering.mu)
+                if move := self.search.search(self.current, step, self.gradient, self._share, None):
+                    return move
+        if move := self._move(target):
+            return move
+        centering.hold(self.residuals)
+        return None
+
+    @property
+    def _share(self) -> float:
+        if self.centering.is_free:
+            return max(TO_BOUNDARY, 1 - max(self.residuals.error(0.0), NEAREST))
+        return max(TO_BOUNDARY, 1 - max(self.centering.mu, NEAREST))
+
+    def _move(self, target: Reals) -> Move | None:
+        mu = self.centering.mu
+
+        def resolve(residual: Reals) -> Step:
+            return self._newton(target, mu, residual)
+
+        self.search.restart(mu)
+        step = resolve(self.current.residual)
+        return self.search.search(self.current, step, self.gradient, self._share, resolve)
+
+    def _accept(self, move: Move) -> None:
+        barrier, step, secant = self.barrier, move.step, self.system.secant
+        barrier.gap[:] += move.length * step.dt
+        barrier.multiplier[:] += min(self._share * step.dual, 1.0) * step.dz
+        if barrier.count:
+            centred = max(self.centering.mu, self.residuals.mean_product) / barrier.gap
+            np.minimum(barrier.multiplier, MULTIPLIER_SPREAD * centred, out=barrier.multiplier)
+            centred = self.centering.mu / barrier.gap
+            np.maximum(barrier.multiplier, centred / MULTIPLIER_SPREAD, out=barrier.multiplier)
+        self.y = self.y + move.length * step.dy
+        before, gradient, jacobian = self.current, self.gradient, self.jacobian
+        self.move_to(move.sample)
+        self._measure()
+        if secant:
+            old = self.model.reduced_gradient(gradient, jacobian, self.y)
+            secant.update(self.current.v - before.v, self.reduced - old)
+
+    def _restore(self) -> Iterator[tuple[float, str]]:
+        barrier, start, secant = self.barrier, self.current, self.system.secant
+        if secant and secant.forget():
+            return
+        if self.residuals.primal <= FEASIBLE * (1 + largest(start.v)):
+            raise BreakdownError("its line search finds no better point")
+        self.search.forbid(start)
+        multipliers = barrier.multiplier.copy()
+        for sample, length in restoration_steps(self.system, barrier, start):
+            self.move_to(sample)
+            self._measure()
+            yield length, "f"
+            if sample.violation <= RESTORED * start.violation and self.search.allows(sample):
+                break
+        centred = self.centering.mu / barrier.gap
+        barrier.multiplier[:] = np.minimum(multipliers, 1e3).clip(centred / 1e3, centred * 1e3)
+        self.estimate_multipliers(np.ones(len(start.v)), barrier.net_multipliers(), 1e3)

@@ -1,0 +1,186 @@
+"""Run the interior method on a nonlinear model until the judge accepts its point."""
+
+import math
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.events import Checkpoint, Note
+from pysnopt_cli.model.events.interior import InteriorIteration
+from pysnopt_cli.model.events.nonlinear import NonlinearTotals
+from pysnopt_cli.model.exits import Exit, ExitError
+from pysnopt_cli.model.functions import Iterate, Stop
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.evaluation.verify import verify_derivatives
+from pysnopt_cli.solver.interior.newton import BreakdownError
+from pysnopt_cli.solver.interior.nonconvex import FilterMethod
+from pysnopt_cli.solver.interior.rounding import Rounding
+from pysnopt_cli.solver.interior.start import start_method
+from pysnopt_cli.solver.judge.nonlinear import Errors, measure
+from pysnopt_cli.solver.outcome import Outcome
+
+# Once the judge is content, the method goes on for at most this many iterations for the sake of a
+# small duality gap and of a point that can be rounded in full.
+MOST_EXTRA = 8
+FULL_TRIES = 2  # of those, with a small gap
+REACHES = 1e-6, 1e-8, 1e-11, 0.0  # how far the rounding may go when it cannot be done in full
+PATIENCE = 200  # iterations that lower neither the objective, nor the violation, nor the error
+PROGRESS = 1e-3  # the share by which one of them has to fall
+
+
+def run_nonconvex(
+    evaluator: Evaluator, control: RunControl, basis: Basis | None, exact: bool
+) -> Outcome | None:
+    """OPTIMAL has passed the judge, and CANNOT_IMPROVE asks for another method to go on.
+
+    Any other EXIT ends the run. None says that the method never had a point.
+    """
+    run, outcome, exit = None, None, Exit.CANNOT_IMPROVE
+    try:
+        run = _Run(start_method(evaluator, control, basis, exact), control)
+        verify_derivatives(evaluator, run.method.current.point, control)
+        outcome = run.converge()
+    except BreakdownError as reason:
+        control.note(f"The interior method gives up: {reason}")
+    except MemoryError:
+        control.note("The interior method gives up: there is no room for its factors")
+    except (Stop, ExitError) as error:
+        stop = (
+            error
+            if isinstance(error, ExitError)
+            else ExitError(Exit.UNDEFINED_FUNCTIONS, str(error))
+        )
+        if run is None:
+            raise stop from None
+        if stop.cause:
+            control.notify(Note(stop.cause.replace("\n", "\n ")))
+        exit = stop.exit
+    if run is None:
+        return None
+    calls = evaluator.differences.forward_calls, evaluator.differences.central_calls
+    control.notify(NonlinearTotals(0.0, *calls, control.counts.hessian_evaluations))
+    return outcome or run.rounding().unmoved_outcome(control, exit)
+
+
+class _Run:
+    def __init__(self, method: FilterMethod, control: RunControl) -> None:
+        self.method, self.control = method, control
+        self.evaluator = method.model.evaluator
+        self._saved = control.counts.iterations
+        self._passes = self._tries = self._waited = 0
+        self._least = np.full(3, math.inf)
+
+    def converge(self) -> Outcome:
+        method = self.method
+        try:
+            for length, flag in method.iterates():
+                pi = method.model.multipliers(method.y * bool(self.evaluator.weight))
+                errors = measure(self.evaluator, method.current.point, pi)
+                self._announce(errors, length, flag)
+                if outcome := self._finish(errors):
+                    return outcome
+                self._watch(errors)
+                self._count()
+        except BreakdownError:
+            if outcome := self._round(REACHES):
+                return outcome
+            raise
+        raise AssertionError
+
+    def rounding(self) -> Rounding:
+        method = self.method
+        pi = method.model.multipliers(method.y * bool(self.evaluator.weight))
+        return Rounding(self.evaluator, method.current.point, pi)
+
+    def _finish(self, errors: Errors) -> Outcome | None:
+        method, options, evaluator = self.method, self.control.options, self.evaluator
+        point = method.current.point
+        if point.is_estimated and not evaluator.differences.central:
+            if errors.is_nearly_optimal(options, 0.0):
+                evaluator.differences.central = True
+                point = evaluator.differentiate(point) or point
+                method.move_to(method.current._replace(point=point))
+            return None
+        if not errors.is_optimal(options):
+            return None
+        self._passes += 1
+        gap = float(method.barrier.gap @ method.barrier.multiplier)
+        gap += abs(float(method.y @ method.current.residual))
+        size = method.model.objective_scale * max(abs(point.objective), 1.0)
+        closed = gap <= options.major_optimality_tolerance * size or not evaluator.weight
+        self._tries += closed and errors.is_tight(options)
+        if self._passes > MOST_EXTRA or self._tries > FULL_TRIES:
+            return self._round(REACHES)
+        return self._round(()) if closed and errors.is_tight(options) else None
+
+    def _round(self, reaches: tuple[float, ...]) -> Outcome | None:
+        rounding = self.rounding()
+        for reach in (math.inf, *reaches):
+            if outcome := rounding.optimal_outcome(self.control, reach):
+                return outcome
+        return None
+
+    def _watch(self, errors: Errors) -> None:
+        options, point = self.control.options, self.method.current.point
+        if (
+            point.objective < -options.unbounded_objective_value
+            or errors.x_size > options.unbounded_step_size
+        ):
+            raise BreakdownError("its points diverge")
+        now = np.array([point.objective, errors.violation, self.method.residuals.error(0.0)])
+        lower = now + PROGRESS * np.abs(now) < self._least
+        self._least[lower] = now[lower]
+        self._waited = 0 if lower.any() else self._waited + 1
+        if self._waited > PATIENCE or self._passes > 3 * MOST_EXTRA:
+            raise BreakdownError("it makes no progress")
+
+    def _count(self) -> None:
+        control = self.control
+        self.method.system.kkt.poll()
+        if control.counts.major_iterations >= control.options.major_iterations_limit:
+            raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
+        if control.iterations_left <= 0:
+            raise ExitError(Exit.ITERATION_LIMIT)
+        control.counts.major_iterations += 1
+        control.counts.iterations += 1
+
+    def _announce(self, errors: Errors, length: float, flag: str) -> None:
+        control, method, evaluator = self.control, self.method, self.evaluator
+        counts, point, differences = control.counts, method.current.point, evaluator.differences
+        objective = evaluator.sense * point.objective
+        feasibility = max(errors.feasibility, errors.linear_violation)
+        if control.listener:
+            estimates = differences.forward_calls + differences.central_calls
+            control.notify(
+                InteriorIteration(
+                    iteration=counts.major_iterations,
+                    step=length,
+                    evaluations=counts.function_evaluations - estimates,
+                    feasibility=feasibility,
+                    optimality=errors.optimality,
+                    objective=objective,
+                    barrier=method.residuals.mean_product / method.model.objective_scale,
+                    factor_length=method.system.kkt.factors.size,
+                    shift=method.system.shift,
+                    flags=flag + "m" * (not method.centering.is_free),
+                )
+            )
+            self._save(objective)
+        if monitor := evaluator.functions.monitor:
+            duals = evaluator.sense * method.model.multipliers(method.y)
+            freedom = max(int(method.model.movable.sum()) - method.model.layout.m, 0)
+            majors, minors = counts.major_iterations, counts.iterations
+            measures = objective, feasibility, errors.optimality
+            if monitor(Iterate(majors, minors, *measures, freedom, point.x.copy(), duals)):
+                raise ExitError(Exit.USER_ABORT)
+
+    def _save(self, objective: float) -> None:
+        control, problem = self.control, self.evaluator.problem
+        options, iterations = control.options, control.counts.iterations
+        if options.new_basis_file and iterations - self._saved >= options.save_frequency:
+            self._saved = iterations
+            basis = self.rounding().unmoved_outcome(control, Exit.CANNOT_IMPROVE).basis
+            excess = np.maximum(problem.lower - basis.value, basis.value - problem.upper)
+            excess = excess[excess > options.major_feasibility_tolerance]
+            control.notify(Checkpoint(basis, iterations, objective, len(excess), excess.sum()))

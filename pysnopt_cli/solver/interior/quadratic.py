@@ -1,0 +1,62 @@
+"""An LP or a QP as the interior method sees it."""
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.interior.layout import Layout
+from pysnopt_cli.solver.interior.symmetric import equilibrate, multiply, rescale
+
+SCALING_PASSES = 8  # each halves the logarithm of a row's distance from 1
+
+
+class QuadraticModel:
+    """Minimise constant + cost'x + x'Hx/2 with Ax = s and bounds on v = (x, s), equilibrated.
+
+    The model's own variables are `scales` times v.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        matrix, quadratic, count = problem.matrix, problem.quadratic, problem.column_count
+        self.layout = layout = Layout(matrix, quadratic, problem.lower, problem.upper)
+        self.sense = sense = -1.0 if problem.maximize else 1.0
+        n, kept = layout.n, layout.variables
+
+        x = problem.lower[:count].copy()
+        x[layout.kept_columns] = 0.0
+        self._origin = np.concatenate((x, matrix.times(x)))  # the fixed columns' part
+        cost, values = problem.cost, matrix.value[layout.jacobian_entries]
+        self.constant = sense * (problem.constant + float(cost @ x))
+        if quadratic is not None:
+            slope = quadratic.times(x)
+            cost = cost + slope
+            self.constant += sense * float(slope @ x) / 2
+            values = np.concatenate((sense * quadratic.value[layout.hessian_entries], values))
+
+        entries = layout.rows, layout.columns, values
+        self.scales = scales = equilibrate(*entries, np.zeros(len(kept)), SCALING_PASSES)
+        self.values = rescale(*entries, scales)
+        np.reciprocal(scales[n:], out=scales[n:])
+        self.cost = sense * cost[layout.kept_columns] * scales[:n]
+        self.lower = (problem.lower - self._origin)[kept] / scales
+        self.upper = (problem.upper - self._origin)[kept] / scales
+
+    def residuals(self, v: Reals, y: Reals) -> tuple[float, Reals, Reals]:
+        """The objective, the reduced gradient (cost + Hx - A'y, y), and Ax - s."""
+        layout, n = self.layout, self.layout.n
+        x = v[:n]
+        gradient = multiply(layout.rows, layout.columns, self.values, np.concatenate((x, -y)))
+        curvature = float(x @ gradient[:n] + y @ gradient[n:])
+        violation = gradient[n:] - v[n:]
+        gradient[:n] += self.cost
+        gradient[n:] = y
+        return self.constant + float(self.cost @ x) + curvature / 2, gradient, violation
+
+    def unscale(self, v: Reals, y: Reals) -> tuple[Reals, Reals]:
+        """The model's own variables, inside their bounds, and its duals."""
+        layout, problem = self.layout, self.problem
+        value, duals = self._origin.copy(), np.zeros(problem.row_count)
+        value[layout.variables] += v * self.scales
+        duals[layout.kept_rows] = self.sense * y / self.scales[layout.n :]
+        return value.clip(problem.lower, problem.upper), duals

@@ -1,0 +1,1 @@
+"""The rule that picks a method and switches when it stalls. Structure and work counters decide."""

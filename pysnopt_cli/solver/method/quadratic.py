@@ -1,0 +1,58 @@
+"""A QP goes to the active-set method for as long as that is cheap, and then to the interior one."""
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.method.costs import interior_cost, wants_active_set
+from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.qp.convexity import is_convex
+from pysnopt_cli.solver.qp.solve import run_active_set, solve_quadratic
+
+# The active-set method may spend this share of the interior method's least cost,
+COLD_ALLOWANCE = 0.3
+WARM_ALLOWANCE = 3.0  # or this, from a basis,
+LEAST_ALLOWANCE = 3e6  # and in any case about what importing the interior method costs.
+MANY_FREE = 500  # free columns beyond the equations: each will be a superbasic
+
+
+def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) -> Outcome:
+    options = control.options
+    if wants_active_set(options) or (options.superbasics_limit and options.method != "interior"):
+        return solve_quadratic(problem, control, start)
+    if options.method == "interior":
+        reason = "as the Method option asks"
+    elif start is None and (free := _free_columns(problem)) > MANY_FREE:
+        reason = f"for a model with {free} free columns"
+    else:
+        if outcome := run_active_set(problem, control, start, _allowance(problem, start)):
+            return outcome
+        reason = "since the active-set method has used up its allowance of work"
+    if not is_convex(problem):
+        control.note("Active-set method, since the objective is not convex")
+        return solve_quadratic(problem, control, start)
+    control.note(f"Interior method, {reason}")
+    return _run_interior(problem, control) or solve_quadratic(problem, control, start)
+
+
+def _free_columns(problem: Problem) -> int:
+    n = problem.column_count
+    free = np.count_nonzero(np.isinf(problem.lower[:n]) & np.isinf(problem.upper[:n]))
+    return int(free) if free > problem.row_count + MANY_FREE else 0
+
+
+def _allowance(problem: Problem, start: Basis | None) -> float:
+    assert problem.quadratic
+    entries = len(problem.matrix.index) + len(problem.quadratic.index)
+    share = WARM_ALLOWANCE if start else COLD_ALLOWANCE
+    return max(share * interior_cost(len(problem.lower), entries), LEAST_ALLOWANCE)
+
+
+def _run_interior(problem: Problem, control: RunControl) -> Outcome | None:
+    from pysnopt_cli.solver.interior.convex_run import run_convex
+    from pysnopt_cli.solver.interior.quadratic import QuadraticModel
+    from pysnopt_cli.solver.qp.finish import finish_interior
+
+    found = run_convex(QuadraticModel(problem), control)
+    return finish_interior(problem, control, *found) if isinstance(found, tuple) else found
