@@ -7,9 +7,12 @@
 import sys
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
+from random import Random
 
 import atheris
+import words
 
 with atheris.instrument_imports(include=["pysnopt_cli"], enable_loader_override=False):
     from harnesses import HARNESSES, SEEDS, import_lazy_modules
@@ -28,14 +31,20 @@ def main() -> None:
     parser, options = sys.argv[1], sys.argv[2:]
     tree.MAX_SIZE = SMALL_TREE
     warnings.simplefilter("error")  # NumPy's would reach the user's screen
+    vocabulary = b" ".join(map(Path.read_bytes, sorted((SEEDS / parser).iterdir()))).split()
+
+    def mutate(data: bytes, size: int, seed: int) -> bytes:
+        if seed % 2:
+            return atheris.Mutate(data, size)
+        return words.mutate(data, vocabulary, Random(seed))[:size]
+
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if all(option.startswith("-") for option in options):
             (folder / "found").mkdir()
             options += [str(folder / "found"), str(SEEDS / parser)]
-        atheris.Setup(
-            [sys.argv[0], *LIMITS, *options], lambda data: HARNESSES[parser](data, folder)
-        )
+        harness = partial(HARNESSES[parser], folder=folder)
+        atheris.Setup([sys.argv[0], *LIMITS, *options], harness, custom_mutator=mutate)
         atheris.Fuzz()
 
 
