@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.judges import Verdict
+from benchmarks.judges.linear import judge
 from benchmarks.solvers import Answer, Task
 from benchmarks.variants import DISGUISES, EDITS
 from pysnopt_cli.formats.models import read_model
@@ -34,12 +35,12 @@ def run(solver: str, task: Task, reference: dict[str, str], warm_up: bool) -> Ru
     try:
         solve = importlib.import_module(f"benchmarks.solvers.{solver}").solve
         original, whole = _read(task.path, task.options)
+        if original.functions:
+            return Run.failed("nonlinear", task, "the command `nonlinear` takes such models")
         if warm_up:
             solve(original, task._replace(time_limit=WARM_UP_SECONDS))
         start = solve(original, task).basis if task.variant in EDITS else None
         answer = solve(_changed(original, task), task, start)
-        kind = "nonlinear" if whole.functions or ".nl" in task.path.suffixes else "linear"
-        judge = importlib.import_module(f"benchmarks.judges.{kind}").judge
         verdict = judge(_changed(whole, task), answer, reference)
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
@@ -64,7 +65,5 @@ def _read(path: Path, options: Options) -> tuple[Problem, Problem]:
 def _changed(problem: Problem, task: Task) -> Problem:
     if task.variant is None:
         return problem
-    if problem.functions:
-        raise ValueError("variants are for LPs and QPs")
     random = np.random.default_rng([task.seed, zlib.crc32(task.path.name.encode())])
     return (DISGUISES | EDITS)[task.variant](problem, random)

@@ -18,7 +18,7 @@ from pysnopt_cli.model.options import Options
 
 OURS = "pysnopt"
 PEERS = [module.name for module in pkgutil.iter_modules(solvers.__path__) if module.name != OURS]
-USUAL_PEERS = {".qps": "piqp", ".nl": "ipopt"}  # and HiGHS for the rest
+USUAL_PEERS = {".qps": "piqp"}  # and HiGHS for the rest
 
 
 @click.command()

@@ -1,9 +1,4 @@
-"""Judges look at an answer's point and at the model, never at the solver's own measures.
-
-The module `linear` judges LPs and QPs, and `nonlinear` the rest. Each has
-
-    def judge(problem: Problem, answer: Answer, reference: dict[str, str]) -> Verdict
-"""
+"""Judges look at an answer's point and at the model, never at the solver's own measures."""
 
 import math
 from typing import NamedTuple

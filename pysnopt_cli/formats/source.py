@@ -62,7 +62,12 @@ class Source:
     def blocks(self) -> Iterator[bytes]:
         """The content, in pieces of `BLOCK_SIZE`."""
         block = self.head
+        measured = not self._compression or self.path == "-" or not os.path.isfile(self.path)
         while block:
+            if not measured and self._heads_for_a_limit():
+                # Parsing all the way to the limit could take minutes; decompressing takes seconds.
+                with Source(self.path, self.error):
+                    measured = True
             yield block
             block = self._next_block()
 
@@ -85,6 +90,11 @@ class Source:
         if self._compression:
             self._limit_expansion()
         return block
+
+    def _heads_for_a_limit(self) -> bool:
+        expansion = self._size / self._stored.count
+        expected = expansion * os.fstat(self._file.fileno()).st_size
+        return expansion > MAX_EXPANSION or expected > MAX_DECOMPRESSED
 
     def _limit_expansion(self) -> None:
         if self._size > MAX_DECOMPRESSED:

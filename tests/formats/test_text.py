@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import zipfile
+from itertools import islice
 
 import pytest
 from support.saved import FORMS
@@ -90,10 +91,10 @@ def test_line_length_limit(lines_of):
         lines_of(b"a\n" + longest + b"x\nb")
 
 
-def test_expansion_limit(tmp_path):
+def test_the_expansion_limit_is_found_long_before_the_parser_gets_there(tmp_path):
     (tmp_path / "bomb").write_bytes(gzip.compress(b"\n" * 2**20) * 4096)
-    with pytest.raises(InputError, match="more than 200 times"), Source(tmp_path / "bomb"):
-        pass
+    with pytest.raises(InputError, match="more than 200 times"):
+        list(islice(read_lines(tmp_path / "bomb"), 2**22))
 
 
 def test_decompressed_size_limit_spares_plain_files(lines_of, monkeypatch):
