@@ -1,6 +1,7 @@
 """Where one solve's logs go, and how they begin and end."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from pysnopt_cli import __version__
 from pysnopt_cli.jobs.job import STANDARD_STREAM, Job
@@ -56,7 +57,8 @@ class Logs:
             self.print.write(*parameter_lines(self._options))
         if reading.problem:
             if self.print:
-                self.print.write(*matrix_lines(reading.problem))
+                with suppress(MemoryError):  # the solve will then say so
+                    self.print.write(*matrix_lines(reading.problem))
             self.both(*size_lines(reading.problem))
 
     def end(self, problem: Problem | None, result: Result) -> None:
@@ -65,7 +67,9 @@ class Logs:
         if not is_optimal and (self.summary or self.print):
             from pysnopt_cli.report.hints import hint_lines
 
-            self.both(*hint_lines(problem, result, self._options, self._job.diagnose), tone="hint")
+            with suppress(MemoryError):  # the run can do without
+                hints = hint_lines(problem, result, self._options, self._job.diagnose)
+                self.both(*hints, tone="hint")
         self.summary.write("")
         for sink in self._exit_sinks:
             sink(exit_line(result) + "\n", "success" if is_optimal else "failure")

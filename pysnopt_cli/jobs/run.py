@@ -11,6 +11,7 @@ from pysnopt_cli.jobs.reading import ModelFile
 from pysnopt_cli.jobs.settings import read_settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.stage import Stage
+from pysnopt_cli.model.exits import Exit
 
 
 def run_job(job: Job, console: Console, stop: StopRequest) -> Outcome:
@@ -20,6 +21,8 @@ def run_job(job: Job, console: Console, stop: StopRequest) -> Outcome:
             outcome = _run_blocks(job, console, outputs, stop)
     except status.RefusedError as error:
         return Outcome(error.status, [str(error)])
+    except MemoryError:
+        return Outcome(Exit.FACTOR_STORAGE.inform, ["pysnopt: error: out of memory"])
     if outputs.failures:
         return outcome._replace(status=status.WRITE_FAILED, errors=list(outputs.failures.values()))
     return outcome

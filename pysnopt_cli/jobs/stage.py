@@ -1,6 +1,7 @@
 """One solve of a job, from the banner to the EXIT line."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ from pysnopt_cli.jobs.reading import Reading
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.model.events import Checkpoint, Event
-from pysnopt_cli.model.exits import ExitError
+from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.result import Counts, Result
 from pysnopt_cli.report.events import show
 from pysnopt_cli.report.final import exit_line, final_lines, time_lines
@@ -81,7 +82,11 @@ class Stage:
         if self._history:
             asked = asked.replace(print_frequency=1)
         basis = self._start.basis
-        return solve(log.problem, asked, basis=basis, listener=listen, interrupted=interrupted)
+        with suppress(MemoryError):
+            return solve(log.problem, asked, basis=basis, listener=listen, interrupted=interrupted)
+        log.both("", " The memory ran out, and there is too little left for a solution.")
+        exit = Exit.FACTOR_STORAGE
+        return Result(exit=exit, message=exit.message(), solution=None, counts=Counts())
 
     def finish(self, result: Result, is_last: bool) -> None:
         """Save, most precious first, and close the logs. The summary's last line is the EXIT."""

@@ -19,8 +19,8 @@ from support.command import (
     write_packing,
 )
 
-from pysnopt_cli.jobs import reading
-from pysnopt_cli.report import record
+from pysnopt_cli.jobs import reading, stage
+from pysnopt_cli.report import hints, record
 
 resource = pytest.importorskip("resource")  # these faults are POSIX's
 LONG = 3000  # rows of a packing LP that takes many seconds
@@ -126,6 +126,16 @@ def test_memory_that_runs_out_while_reading_is_exit_44(monkeypatch):
     monkeypatch.setattr(reading, "read_model", out_of_memory)
     run = pysnopt(DIET, "--json - --new-basis b")
     assert (run.status, run.json["inform"], files_here()) == (44, 44, [])
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "status"), [(stage, "solve", 20), (hints, "hint_lines", 3)]
+)
+def test_memory_that_runs_out_later_still_gives_an_exit(module, name, status, monkeypatch):
+    monkeypatch.setattr(module, name, out_of_memory)
+    run = pysnopt(DIET, "-o 'Iterations 1' --json -")
+    assert (run.status, run.json["inform"]) == (status, status)
+    assert run.err.splitlines()[-1].startswith("EXIT -- ")
 
 
 def test_memory_that_runs_out_while_writing_is_74(monkeypatch):
