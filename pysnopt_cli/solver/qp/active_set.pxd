@@ -74,6 +74,7 @@ cdef class ActiveSet:
     cdef int release(self) except -1
     cdef int conclude(self) except -3
     cdef int move(self) except -3
+    cdef void search(self) noexcept
     cdef void watch_growth(self) noexcept
     cdef void raise_shift(self) noexcept
     cdef void give_up_direction(self) noexcept

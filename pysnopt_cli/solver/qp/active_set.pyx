@@ -12,6 +12,7 @@ from pysnopt_cli.solver.qp.dense cimport add_multiple, dot, largest_size
 from pysnopt_cli.solver.qp.exchange cimport fix_on_bound
 from pysnopt_cli.solver.qp.partition cimport ILL_CONDITIONED, RESIDUAL
 from pysnopt_cli.solver.qp.pricing cimport gain
+from pysnopt_cli.solver.qp.reduced_hessian cimport rebuild
 from pysnopt_cli.solver.qp.triangle cimport row_of
 from pysnopt_cli.solver.qp.workspace cimport set_side, set_state, side_of
 
@@ -101,7 +102,7 @@ cdef class ActiveSet:
             self.refresh()
             self.space.stale = w.feasible
         if self.space.stale:
-            self.space.rebuild(self.settings.superbasics_limit, self.minor_limit > 0)
+            rebuild(self.space, self.settings.superbasics_limit, self.minor_limit > 0)
             if self.first_count < 0:
                 self.first_count = self.space.count
             self.batch, self.first_optional = 1, w.total
@@ -226,10 +227,7 @@ cdef class ActiveSet:
         if not direction.is_downhill():
             self.give_up_direction()
             return GO_ON
-        cdef double natural = INFINITY
-        if direction.curvature > 0.0:
-            natural = -direction.slope / direction.curvature
-        ratio.run(self.space.move, natural, direction.slope)
+        self.search()
         cdef bint endless = ratio.step * ratio.largest >= self.settings.unbounded_step
         if w.factors.factors.updates and (endless or ratio.pivot < SMALL_PIVOT * ratio.largest):
             self.partition.due = ILL_CONDITIONED
@@ -248,6 +246,20 @@ cdef class ActiveSet:
         self.first_optional = w.total
         self.watch_growth()
         return GO_ON
+
+    cdef void search(self) noexcept:
+        """Curvature that may be mere noise cannot stop a ray, but may shorten a finite step."""
+        cdef Direction direction = self.direction
+        cdef SparseVector p = self.space.move
+        if direction.curvature <= 0.0:
+            self.ratio.run(p, INFINITY, direction.slope)
+            if not self.w.feasible or self.ratio.blocking < 0:
+                return
+            measured = dot(p.value, self.space.product, self.w.hessian.size)
+            if measured <= 0.0 or measured * self.ratio.step <= -direction.slope:
+                return
+            direction.curvature = measured
+        self.ratio.run(p, -direction.slope / direction.curvature, direction.slope)
 
     cdef void watch_growth(self) noexcept:
         """A p whose basic part dwarfs p_S calls for another choice of B."""

@@ -9,6 +9,7 @@ kernels = [
   'pricing',
   'push',
   'ratio',
+  'reduced_hessian',
   'subspace',
   'triangle',
   'workspace',

@@ -5,6 +5,7 @@ Murray, Saunders and Wright, SIAM Review 33, 1991). Past `dimension` superbasics
 """
 
 cimport cython
+from libc.math cimport fabs
 
 from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
@@ -43,11 +44,13 @@ cdef class Subspace:
     cdef double noise(self) noexcept
 
     cdef void clear(self) noexcept
-    cdef int rebuild(self, index_t most, bint with_factor) except -1
-    cdef int form_reduced_hessian(self, double* floor) except -1
-    cdef int factorize(self, const double* floor, double* pivot) except -1
     cdef int append(self, index_t j) except -1
     # Superbasic k becomes nonbasic, or basic if `ratio` gives the pivot row divided by its pivot.
     cdef int remove(self, index_t k, const double* ratio) except -1
     cdef void drop_last(self) noexcept
     cdef void enlist(self, index_t j) noexcept
+
+
+cdef inline double pivot_floor(double own, double noise) noexcept:
+    """A pivot of R'R below this has been lost to cancellation. `own` is z'Hz."""
+    return 1e-11 * fabs(own) + noise

@@ -2,21 +2,15 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.string cimport memcpy, memmove, memset
+from libc.string cimport memmove, memset
 
 from pysnopt_cli.model.numeric cimport SUPERBASIC
 from pysnopt_cli.solver.qp.dense cimport dot, largest_size
-from pysnopt_cli.solver.qp.hessian cimport DENSE, Hessian
-from pysnopt_cli.solver.qp.triangle cimport row_of
 from pysnopt_cli.solver.qp.workspace cimport add_column, column_dot, set_state
 
-import numpy as np
-
-cdef double PIVOT_SHARE = 1e-11  # of z'Hz: a smaller pivot of R'R has been lost to cancellation
 cdef double SUM_NOISE = 1e-15  # the rounding error of p'Hp, as a share of its diagonal terms
 cdef double ENTRY_NOISE = 1e-26  # the square of the relative error in an entry of p
 cdef double LARGEST_CONDITION = 1e30  # of R'R after an update; beyond it R is built again
-cdef index_t BLAS_SIZE = 48  # superbasics from which numpy's matrix routines repay their call
 
 
 @cython.final
@@ -110,99 +104,6 @@ cdef class Subspace:
         self.w.states[j] = SUPERBASIC
         self.w.rise_cost[j] = self.w.fall_cost[j] = INFINITY
 
-    cdef int rebuild(self, index_t most, bint with_factor) except -1:
-        """List up to `most` variables marked superbasic, and hold those without curvature."""
-        cdef Workspace w = self.w
-        cdef double* floor = self.first_work
-        cdef double* pivot = self.second_work
-        cdef index_t j, k, listed, concave = -1
-        cdef double lowest = 0.0
-        self.clear()
-        for j in range(w.total):
-            if w.states[j] == SUPERBASIC and self.count < most:
-                self.enlist(j)
-            elif w.states[j] == SUPERBASIC:
-                w.hold(j)
-        self.factored = self.count <= (self.dimension if with_factor else 0)
-        if not self.factored or not self.count:
-            return 0
-        self.form_reduced_hessian(floor)
-        self.factorize(floor, pivot)
-        listed, self.count = self.count, 0
-        for k in range(listed):
-            j = self.free[k]
-            if pivot[k] > floor[k]:
-                self.enlist(j)
-                continue
-            w.hold(j)
-            if pivot[k] < -floor[k] and pivot[k] < lowest:
-                concave, lowest = j, pivot[k]
-        if concave >= 0:
-            self.append(concave)
-        return 0
-
-    cdef int form_reduced_hessian(self, double* floor) except -1:
-        """Put Z'HZ in R's place, or only its diagonal if R is a quasi-Newton factor."""
-        cdef Hessian hessian = self.w.hessian
-        cdef index_t count = self.count, size = hessian.size, k
-        cdef bint by_blocks = count >= BLAS_SIZE and size > 0 and not self.quasi_newton
-        cdef double[:, ::1] rows
-        cdef double* row
-        self.triangle.reserve(count)
-        self.triangle.size = count
-        if by_blocks and hessian.form == DENSE:
-            rows = block = np.empty((count, size))
-        for k in range(count):
-            row = row_of(self.triangle, k)
-            self.expand_one(self.free[k], 1.0)
-            floor[k] = self.noise()
-            if by_blocks and hessian.form == DENSE:
-                memcpy(&rows[k, 0], self.move.value, size * sizeof(double))
-            elif self.quasi_newton:
-                memset(row, 0, count * sizeof(double))
-                row[k] = self.curvature()
-            else:
-                if by_blocks:
-                    hessian.multiply_local(self.move, self.product)
-                else:
-                    hessian.multiply(self.move, self.product)
-                self.reduce(self.product, self.multipliers, row)
-        if by_blocks and hessian.form == DENSE:
-            product = block @ hessian.arrays[0]
-            if hessian.shift:
-                product += hessian.shift * block
-            self.triangle.array[:count, :count] = product @ block.T
-        elif by_blocks and hessian.rank:
-            rows = block = np.empty((hessian.rank, count))
-            for k in range(hessian.rank):
-                memcpy(self.product, hessian.vectors + <Py_ssize_t>k * size, size * sizeof(double))
-                self.reduce(self.product, self.multipliers, &rows[k, 0])
-            self.triangle.array[:count, :count] += (block.T * hessian.arrays[2]) @ block
-        for k in range(count):
-            floor[k] += PIVOT_SHARE * fabs(row_of(self.triangle, k)[k])
-        self.w.effort += 0.1 * count * count * count
-        return 0
-
-    cdef int factorize(self, const double* floor, double* pivot) except -1:
-        """By LAPACK if the matrix is large and turns out to be safely positive definite."""
-        cdef index_t count = self.count, k
-        cdef const double[:, :] factor
-        if count >= 2 * BLAS_SIZE:
-            try:
-                factor = lower = np.linalg.cholesky(self.triangle.array[:count, :count].T)
-            except np.linalg.LinAlgError:
-                pass
-            else:
-                for k in range(count):
-                    pivot[k] = factor[k, k] * factor[k, k]
-                    if not pivot[k] > floor[k]:
-                        break
-                else:
-                    self.triangle.array[:count, :count] = lower.T
-                    return 0
-        self.triangle.factorize(floor, pivot)
-        return 0
-
     cdef int append(self, index_t j) except -1:
         """With z the new column of Z, R gains r = inv(R') Z'Hz and sqrt(z'Hz - r'r)."""
         cdef double* column = self.first_work
@@ -219,7 +120,7 @@ cdef class Subspace:
                     self.reduce(self.product, self.multipliers, column)
                     self.triangle.solve_transposed(column)
                     pivot -= dot(column, column, self.count)
-                floor = PIVOT_SHARE * fabs(own) + self.noise()
+                floor = pivot_floor(own, self.noise())
                 self.w.effort += 0.5 * self.count * self.count
             self.singular, self.indefinite = pivot <= floor, pivot < -floor
             self.triangle.append(column, sqrt(max(pivot, 0.0)))
