@@ -28,7 +28,8 @@ OBJECTIVE_ALONE, VIOLATION_ALONE = 0, 2  # Elastic objective
 
 def solve_linear(problem: Problem, control: RunControl, start: Basis | None = None) -> Outcome:
     """Only the problem's linear parts are read. No lower bound may be above its upper."""
-    problem = replace(problem, quadratic=None, functions=None)
+    if problem.quadratic is not None or problem.functions is not None:
+        problem = replace(problem, quadratic=None, functions=None)
     options = control.options
     if options.elastic_mode == ELASTIC_FROM_START:
         start = minimize_violation(problem, control, start).basis
@@ -55,6 +56,7 @@ def _settle_infeasibility(problem: Problem, control: RunControl, claim: Outcome)
     point = Measurement(problem, least.basis.value, least.duals)
     proven = proves_infeasible(problem, least.duals) or proves_infeasible(problem, claim.duals)
     if proven and point.violation.max() > feasibility_tolerance(options):
+        least = replace(least, measured=point)
         return replace(_move_as_asked(problem, control, least), exit=Exit.INFEASIBLE)
     if is_feasible(point, options):
         return _solve_around(point, control, least.basis)

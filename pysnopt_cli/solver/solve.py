@@ -1,7 +1,9 @@
 """The solver's one entrance: pick the method, run it, and measure where it ended."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -20,6 +22,8 @@ from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.crash import slack_basis
 from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
 
+Method: TypeAlias = Callable[[Problem, RunControl, Basis | None], Outcome]
+
 ON_BOUND = 1e-7  # the relative distance within which a nonbasic value means its bound
 
 
@@ -32,6 +36,7 @@ def solve(
     interrupted: Callable[[], bool] | None = None,
 ) -> Result:
     """Every EXIT comes back as a result. `interrupted` is asked several times a second."""
+    method = _load_method(problem)
     control = RunControl(options or Options(), listener, interrupted)
     problem = _as_the_options_say(problem, control.options)
     try:
@@ -40,11 +45,14 @@ def solve(
             basis = _onto_bounds(problem, basis)
         reserve_storage(problem, control)
         with np.errstate(all="ignore"):  # the judge refuses whatever has overflowed
-            return _conclude(problem, control, _run_method(problem, control, basis))
+            return _conclude(problem, control, _run(method, problem, control, basis))
     except ExitError as error:
         stop = error
     except MemoryError:
         stop = explain_shortage(problem, control)
+    stop.__traceback__ = stop.__context__ = None  # they hold on to the method's memory
+    if stop.exit == Exit.FACTOR_STORAGE:
+        gc.collect()
     if stop.cause:
         control.notify(Note(stop.cause))
     if stop.exit.has_solution:
@@ -53,26 +61,32 @@ def solve(
     return Result(exit=stop.exit, message=message, solution=None, counts=control.counts)
 
 
-def _run_method(problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
+def _run(method: Method, problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
     options = control.options
     if causes.name_crossed_bounds(problem, control):
         return _unmoved(problem, basis, Exit.INFEASIBLE)
     if options.feasible_point and problem.functions is None:
         problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
+        method = solve_linear
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
     if options.lu_pivoting == "diagonal":
         control.notify(Note("A basis is not symmetric, so LU diagonal pivoting means partial"))
+    return method(problem, control, basis)
+
+
+def _load_method(problem: Problem) -> Method:
+    """An LP does not pay for importing the other methods, and no solve has that on its clock."""
     if problem.functions is not None:
         from pysnopt_cli.solver.method import nonlinear
 
-        return nonlinear.solve_by_rule(problem, control, basis)
+        return nonlinear.solve_by_rule
     if problem.quadratic is not None:
         from pysnopt_cli.solver.method import quadratic
 
-        return quadratic.solve_by_rule(problem, control, basis)
-    return solve_linear(problem, control, basis)
+        return quadratic.solve_by_rule
+    return solve_linear
 
 
 def _as_the_options_say(problem: Problem, options: Options) -> Problem:
@@ -116,7 +130,9 @@ def _unmoved(problem: Problem, basis: Basis | None, exit: Exit, count: int = 0) 
 
 
 def _conclude(problem: Problem, control: RunControl, outcome: Outcome) -> Result:
-    point = Measurement(problem, outcome.basis.value, outcome.duals, outcome.function_values)
+    point = outcome.measured
+    if point is None or point.problem is not problem:
+        point = Measurement(problem, outcome.basis.value, outcome.duals, outcome.function_values)
     if outcome.exit == Exit.INFEASIBLE:
         causes.name_worst_violations(point, control)
     if outcome.ray is not None:

@@ -17,6 +17,8 @@ from pysnopt_cli.solver.linalg.lines cimport (
 from pysnopt_cli.solver.linalg.pivots cimport COMPLETE_PIVOTING, PARTIAL_PIVOTING, record_pivot
 
 cdef index_t SEARCH_LINES = 4  # a longer search seldom finds a sparser pivot (Zlatev 1980)
+# Under a tight threshold thousands of short rows may have no stable entry. A column always has one.
+cdef index_t MOST_SEARCHED_ROWS = 16
 cdef index_t SPARE = 4  # room for the first fill in each line
 cdef index_t SMALLEST_DENSE = 12  # below this order the dense finish saves nothing
 cdef double NEGLIGIBLE = 1e-15  # what cancellation leaves is not carried into the factors
@@ -136,7 +138,7 @@ cdef class Nucleus:
                 column = self.column_lists.after[column]
 
             row = self.row_lists.after[self.row_count + count]
-            while row < self.row_count:
+            while row < self.row_count and searched < MOST_SEARCHED_ROWS:
                 for place in range(rows.span[row].start, rows.span[row].end):
                     column = rows.index[place]
                     merit = <int64_t>(count - 1) * (length(columns, column) - 1)

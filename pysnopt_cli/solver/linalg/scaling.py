@@ -5,10 +5,15 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.events.linear import Scaled, ScalingPass
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.linalg.scaling_passes import scale_columns, scale_rows
+from pysnopt_cli.solver.linalg.scaling_passes import (
+    round_to_powers_of_two,
+    scale_columns,
+    scale_entries,
+    scale_rows,
+)
 
-MOST_PASSES = 10
-LARGEST_EXPONENT = 40  # of 2 in a scale: far beyond real models, and safe from overflow
+MOST_PASSES = 4  # more cost time, and save no iterations
+WELL_SCALED = 4.0  # a matrix whose entries are all within this factor of 1 is left alone
 
 
 def choose_scales(
@@ -32,6 +37,8 @@ def choose_scales(
         return ScalingPass(*scale_columns(magnitudes, column_factor, row_factor, first, by_largest))
 
     passes = [column_pass(columns)]
+    if 1.0 / WELL_SCALED <= passes[0].smallest <= passes[0].largest <= WELL_SCALED:
+        return Scaled(passes, factors)
     while len(passes) <= MOST_PASSES:
         scale_rows(magnitudes, column_factor, row_factor, first_row)
         passes.append(column_pass(first_column))
@@ -39,20 +46,12 @@ def choose_scales(
             break
     passes.append(column_pass(first_column, by_largest=True))
     np.reciprocal(row_factor, out=row_factor)
-    return Scaled(passes, nearest_power_of_two(factors))
-
-
-def nearest_power_of_two(values: Reals) -> Reals:
-    _, exponent = np.frexp(values * np.sqrt(0.5))
-    exponent = np.minimum(np.maximum(exponent, -LARGEST_EXPONENT), LARGEST_EXPONENT)
-    powers: Reals = np.ldexp(1.0, exponent)
-    return powers
+    round_to_powers_of_two(factors)
+    return Scaled(passes, factors)
 
 
 def scale_matrix(matrix: SparseMatrix, scales: Reals) -> SparseMatrix:
     """The matrix for the variables x / scales, of which the last m are the slacks."""
-    columns = matrix.column_count
-    value = scales[:columns].repeat(matrix.start[1:] - matrix.start[:-1])
-    value *= matrix.value
-    value /= scales[columns:].take(matrix.index)
+    value = np.empty(len(matrix.value))
+    scale_entries(matrix, scales, value)
     return matrix.with_values(value)

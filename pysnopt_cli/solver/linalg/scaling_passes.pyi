@@ -13,3 +13,6 @@ def scale_columns(
 
     Returns the smallest and largest scaled entries, and the worst ratio within a column.
     """
+
+def round_to_powers_of_two(scales: Reals) -> None: ...
+def scale_entries(matrix: SparseMatrix, scales: Reals, scaled: Reals) -> None: ...

@@ -5,12 +5,16 @@ entries that are to be ignored.
 """
 
 from libc.math cimport INFINITY, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.linalg.arena cimport Arena
 
 # An entry below this share of its line's largest is likely noise, and must not set the scale.
 cdef double DAMPING = 1e-6
+cdef double LARGEST_SCALE = 2.0 ** 40  # far beyond real models, and safe from overflow
+cdef uint64_t EXPONENT_BITS = <uint64_t>0x7FF << 52
 
 
 cdef inline double geometric_factor(double smallest, double largest) noexcept nogil:
@@ -61,3 +65,23 @@ def scale_columns(
         most = max(most, largest * column_factor[column])
         ratio = max(ratio, largest / smallest)
     return min(least, most), most, ratio
+
+
+def round_to_powers_of_two(double[::1] scales):
+    cdef Py_ssize_t k
+    cdef double scale
+    cdef uint64_t bits = 0
+    for k in range(scales.shape[0]):
+        scale = sqrt(2.0) * min(max(scales[k], 1.0 / LARGEST_SCALE), LARGEST_SCALE)
+        memcpy(&bits, &scale, sizeof(double))
+        bits &= EXPONENT_BITS
+        memcpy(&scales[k], &bits, sizeof(double))
+
+
+def scale_entries(matrix, const double[::1] scales, double[::1] scaled):
+    cdef const index_t[::1] start = matrix.start, index = matrix.index
+    cdef const double[::1] value = matrix.value
+    cdef Py_ssize_t column, place, columns = start.shape[0] - 1
+    for column in range(columns):
+        for place in range(start[column], start[column + 1]):
+            scaled[place] = value[place] * scales[column] / scales[columns + index[place]]

@@ -35,11 +35,11 @@ def solve_presolved(problem: Problem, control: RunControl, method: Method) -> Ou
         with _in_original_terms(reduced, control):
             outcome = method(reduced.problem, control)
     basis, duals = reduced.restore(outcome.basis, outcome.duals)
+    point = Measurement(problem, basis.value, duals)
     if outcome.exit in _STOPS or (
-        outcome.exit == Exit.OPTIMAL
-        and is_optimal(Measurement(problem, basis.value, duals), control.options)
+        outcome.exit == Exit.OPTIMAL and is_optimal(point, control.options)
     ):
-        return replace(outcome, basis=basis, duals=duals)
+        return replace(outcome, basis=basis, duals=duals, measured=point)
     control.note("Going on with the original model, from the presolved model's basis")
     return run_simplex(problem, control, Basis(basis.state, np.full(len(basis.value), np.nan)))
 

@@ -22,6 +22,7 @@ from pysnopt_cli.solver.simplex.workspace import Workspace
 WORKING_SHARE = 0.1  # of the user's tolerances: room for what unscaling may add
 FINEST_WORKING_TOLERANCE = 1e-12
 TIGHTENING = 0.03  # of the working tolerances, each time that the judge refuses a verdict
+LENIENCE = 1.0 / WORKING_SHARE  # a start, made under other scales, gets the whole tolerance
 FACTOR_TOLERANCE = 10.0
 UPDATE_TOLERANCE = 10.0
 UPDATE_ERROR = 1e-8  # the relative error allowed in an update, per unit of that tolerance
@@ -62,10 +63,21 @@ class Simplex:
             "segments": options.partial_price or 1,
             "pause_after_factorizing": self._supervisor.logs_factorizations,
         }
-        self._cold = start is None
+        self._cold, self._settled = start is None, False
         start = start or model.cold_start(control)
         lp.load(start.state, start.value / model.scales)
         self.farkas_multipliers = np.zeros(problem.row_count)  # after INFEASIBLE
+
+    def is_nearly_optimal(self) -> bool:
+        """Whether the start is so close that the judge should see it before any iteration."""
+        lp = self._lp
+        self.settle()
+        self._supervisor.check_factors()
+        settings = lp.settings
+        self._scale_tolerances(LENIENCE)
+        nearly = not lp.primal_infeasibilities()[0] and not lp.dual_infeasibilities()[0]
+        lp.settings = settings
+        return nearly
 
     def optimize(self) -> Status:
         try:
@@ -93,6 +105,7 @@ class Simplex:
             if rounds > 0 or method == "automatic":
                 first_choice = rounds == 0 and self._cold and unboxed == 0
                 method = "dual" if infeasible or first_choice else "primal"
+            self._settled = False
             if method == "dual":
                 status = self._run_dual(needs_phase_one=unboxed > 0, perturbed=rounds == 0)
             else:
@@ -105,15 +118,14 @@ class Simplex:
 
     def settle(self) -> None:
         """Remove all perturbations, and bring the point and the duals up to date."""
-        self._lp.restore()
-        self._lp.refresh()
+        if not self._settled:
+            self._lp.restore()
+            self._lp.refresh()
+            self._settled = True
 
     def tighten(self) -> None:
         """Go on with smaller tolerances and stabler factors."""
-        settings = self._lp.settings
-        for name in ("primal_tolerance", "dual_tolerance"):
-            settings[name] = max(TIGHTENING * settings[name], FINEST_WORKING_TOLERANCE)
-        self._lp.settings = settings
+        self._scale_tolerances(TIGHTENING)
         self._lp.restore()
         self._lp.refresh(tighten=True)
 
@@ -161,6 +173,12 @@ class Simplex:
             self._lp.refresh()
             self._keep_proof(self._lp.multipliers())
         return status
+
+    def _scale_tolerances(self, factor: float) -> None:
+        settings = self._lp.settings
+        for name in ("primal_tolerance", "dual_tolerance"):
+            settings[name] = max(factor * settings[name], FINEST_WORKING_TOLERANCE)
+        self._lp.settings = settings
 
     def _keep_proof(self, multipliers: Reals) -> None:
         self.farkas_multipliers = multipliers / self._model.scales[-len(multipliers) :]

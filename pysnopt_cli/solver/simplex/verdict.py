@@ -35,13 +35,17 @@ def run_simplex(
     """
     simplex = Simplex(problem, control, start, to_original=to_original, rival=rival)
     try:
+        if start is not None and simplex.is_nearly_optimal():
+            outcome = _judge(problem, simplex, Status.OPTIMAL)
+            if outcome and suffices(outcome):
+                return outcome
         for attempt in range(ATTEMPTS):
             if attempt == UNSCALED_ATTEMPT:
                 basis = simplex.basis()
                 simplex = Simplex(problem, control, basis, scaled=False, to_original=to_original)
             elif attempt > 0:
                 simplex.tighten()
-            outcome = _attempt(problem, simplex)
+            outcome = _judge(problem, simplex, simplex.optimize())
             if outcome and (suffices(outcome) or attempt == ATTEMPTS - 1):
                 return outcome
         point = Measurement(problem, simplex.basis().value, simplex.duals())
@@ -62,9 +66,8 @@ def run_simplex(
     return Outcome(stop.exit, simplex.basis(), simplex.duals(), count=stop.count)
 
 
-def _attempt(problem: Problem, simplex: Simplex) -> Outcome | None:
+def _judge(problem: Problem, simplex: Simplex, status: Status) -> Outcome | None:
     control = simplex.control
-    status = simplex.optimize()
     if status == Status.INFEASIBLE:
         simplex.settle()
         return Outcome(Exit.INFEASIBLE, simplex.basis(), simplex.farkas_multipliers)
@@ -74,7 +77,8 @@ def _attempt(problem: Problem, simplex: Simplex) -> Outcome | None:
     basis, duals = simplex.basis(), simplex.duals()
     point = Measurement(problem, basis.value, duals)
     if status == Status.OPTIMAL:
-        return Outcome(Exit.OPTIMAL, basis, duals) if is_optimal(point, control.options) else None
+        optimal = is_optimal(point, control.options)
+        return Outcome(Exit.OPTIMAL, basis, duals, measured=point) if optimal else None
     if not proves_unbounded(point, step, control.options):
         return None
     return Outcome(Exit.UNBOUNDED, basis, duals, ray=step[: problem.column_count])
