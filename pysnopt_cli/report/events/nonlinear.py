@@ -20,8 +20,14 @@ _BAD_ENTRIES_IN_SUMMARY = 20  # the PRINT file has them all
 def _show_major(it: MajorIteration, log: Log) -> None:
     log.progress(Progress(it.major, it.objective, it.feasibility, it.optimality, major=True))
     options = log.options
-    if not options.major_print_level:
-        return
+    if options.major_print_level % 10:
+        _show_line(it, log)
+    if log.print and options.major_print_level >= 100:
+        _show_vectors(it, log)
+
+
+def _show_line(it: MajorIteration, log: Log) -> None:
+    options = log.options
     constrained = len(it.constraints) > 0
     calls, merit = ("nCon", "MeritFunction") if constrained else ("nObj", "Objective")
     feasible = _test(it.feasibility, options.major_feasibility_tolerance) if constrained else ""
@@ -42,7 +48,6 @@ def _show_major(it: MajorIteration, log: Log) -> None:
             f"{whole(it.factor_length, 8)}{whole(it.swaps, 6)}{whole(it.superbasics, 7)}"
             f"{real(it.condition, 8)}{penalty} _{it.flags}",
         )
-        _show_vectors(it, log)
 
 
 def _test(value: float, tolerance: float) -> str:

@@ -77,3 +77,17 @@ def is_locally_infeasible(evaluator: Evaluator, point: Point, pi: Reals, options
         errors.feasibility > options.major_feasibility_tolerance
         and errors.gap < _REMOVABLE_SHARE * combined_violation
     )
+
+
+def is_infeasible_on_a_kink(evaluator: Evaluator, point: Point, options: Options) -> bool:
+    """EXIT 1 where derivatives prove nothing, at a point from which no step lowered the violation.
+
+    The derivatives must be beyond suspicion, and the violation far beyond rounding.
+    """
+    functions = evaluator.functions
+    errors = measure(evaluator, point, np.zeros(len(point.activity)))
+    return (
+        functions.automatic_derivatives
+        and (functions.has_kinks or point.is_estimated)
+        and errors.feasibility > options.major_feasibility_tolerance**0.5
+    )

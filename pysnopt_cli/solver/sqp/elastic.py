@@ -14,7 +14,8 @@ from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 # Weights and multipliers are relative to the size of the gradient.
 _FIRST_WEIGHT = 1e2  # a large one would swamp the Hessian with the constraints' curvature
 _LARGE_MULTIPLIER = 1e6
-_RISE = 10.0  # the weight rises by 10, then 100, then 1000
+# After these rises the violation is minimised alone. Elastic mode then resumes at the last weight.
+_RISES = 10.0, 100.0
 _SOLVED = 1e-3  # the Optimal at which the elastic problem is solved well enough to judge
 _STUCK = 0.9  # the share of the violation that a step may leave and still be progress
 
@@ -27,8 +28,10 @@ class ElasticMode:
         options = control.options
         violations_alone = options.given("elastic_objective") and options.elastic_objective == 2
         self._allowed = nonlinear_rows > 0 and options.elastic_mode > 0 and not violations_alone
+        given = _FIRST_WEIGHT if options.elastic_weight is None else options.elastic_weight
+        self._relative = min(given, options.elastic_weightmax)  # the weight, in `_unit`s
         self._unit = 1.0
-        self._rise = _RISE
+        self._rises = 0
 
     @property
     def is_active(self) -> bool:
@@ -61,20 +64,19 @@ class ElasticMode:
         )
 
     def raise_weight(self) -> bool:
-        """False if the weight is at its limit, or is not in use."""
-        weight, largest = self._subproblem.weight, self._control.options.elastic_weightmax
-        if weight >= largest * self._unit:
+        """False if the weight may rise no further, or is not in use."""
+        largest = self._control.options.elastic_weightmax
+        if not self.is_active or self._relative >= largest or self._rises == len(_RISES):
             return False
-        weight = min((weight or self._unit) * self._rise, largest * self._unit)
-        self._rise *= _RISE
+        self._relative = min((self._relative or 1.0) * _RISES[self._rises], largest)
+        self._rises += 1
+        weight = self._relative * self._unit
         self._subproblem.set_weight(weight)
         self._control.note(f"Elastic weight increased to {weight:11.3E}")
         return True
 
     def _begin(self, point: Point, reason: str) -> None:
-        options = self._control.options
-        self._unit, self._rise = max(1.0, float(np.abs(point.gradient).max())), _RISE
-        first = _FIRST_WEIGHT if options.elastic_weight is None else options.elastic_weight
-        weight = min(first, options.elastic_weightmax) * self._unit
+        self._unit, self._rises = max(1.0, float(np.abs(point.gradient).max())), 0
+        weight = self._relative * self._unit
         self._subproblem.set_weight(weight)
         self._control.note(f"{reason}Elastic mode started with weight = {weight:8.1E}")

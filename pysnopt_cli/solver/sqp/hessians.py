@@ -9,7 +9,7 @@ from pysnopt_cli.solver.sqp.exact import ExactHessian
 from pysnopt_cli.solver.sqp.radius import Radius
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
-_PATIENCE = 60  # majors in a row that meet negative curvature, before BFGS is tried
+_PATIENCE = 30  # majors in a row that meet negative curvature, before BFGS is tried
 _BFGS_TURN = 5  # BFGS then has this many times as long; each turn doubles both
 
 

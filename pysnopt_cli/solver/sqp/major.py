@@ -24,6 +24,7 @@ _STATUS_FLAGS = {
     Status.SUPERBASICS_LIMIT: "z",
 }
 _TERM_SHARE = 0.1  # of a row's terms: the violation that counts as 1 for the default limit
+_NEARLY_FEASIBLE = 1e-4  # only from such points may that limit grow with the terms
 _NULL_STEP = 1e-8  # what a degenerate minor iteration moves, at most
 _ROUGH = 0.1  # of the gap: after a truncated subproblem, few minors are left for polishing
 _CONFINED = 1e-3  # relative to x: the violation limit has all but stopped a smaller step
@@ -65,6 +66,8 @@ class MajorIterations:
             if verdict := self._test_optimal(errors) or self._test_hopeless(step, errors, moved):
                 return verdict
             self.record.next_major()
+            if self.progress.is_flat(self.record.point.objective, errors, self.options):
+                return Exit.ACCURACY_NOT_ACHIEVED
             length = self._move(step, errors)
             moved = length * step.size
             tolerance = _ROUGH * errors.gap if step.status is Status.MINOR_LIMIT else 0.0
@@ -72,17 +75,17 @@ class MajorIterations:
                 return self._stall_exit(step, errors)
 
     def _restart(self, pi: Reals | None) -> None:
-        point, options = self.record.point, self.options
-        floor = np.ones(len(point.activity))
-        if self.evaluator.nonlinear_rows and not options.given("violation_limit"):
-            sizes = self.evaluator.pattern.with_values(np.abs(point.jacobian))
-            floor = np.maximum(floor, _TERM_SHARE * sizes.times(np.abs(point.x)))
-        limit = self.caution * options.violation_limit
-        self.merit.restart(point, options.penalty_parameter, limit, floor)
+        self.merit.restart(self.options.penalty_parameter)
+        self._allow_violation()
         self.merit.multipliers[:] = 0 if pi is None else pi
         self._lacks_multipliers = pi is None and self.evaluator.nonlinear_rows > 0
         self.line.least_violation = np.inf
-        self.hessians.restart(point)
+        self.hessians.restart(self.record.point)
+
+    def _allow_violation(self) -> None:
+        share = 0.0 if self.options.given("violation_limit") else _TERM_SHARE
+        limit = self.caution * self.options.violation_limit
+        self.merit.allow_violation(self.record.point, limit, share)
 
     def _find_step(self, tolerance: float) -> Step:
         point, pi = self.record.point, self.merit.multipliers
@@ -149,6 +152,12 @@ class MajorIterations:
             return 0.0
         if self._lacks_accuracy() and errors.is_nearly_optimal(self.options, 0.0):
             return 0.0
+        if (
+            self.evaluator.nonlinear_rows
+            and errors.feasibility <= _NEARLY_FEASIBLE
+            and not self.options.given("violation_limit")
+        ):
+            self._allow_violation()
         # H = I knows nothing of the variables' scales, so each is held to its own size.
         fresh = self.hessians.current.is_fresh
         reach = step.relative_reach if fresh else step.reach / (1 + errors.x_size)

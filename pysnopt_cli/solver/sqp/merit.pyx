@@ -43,15 +43,28 @@ cdef class Merit:
         self.pi_step, self.rho, self.slack, self.slack_step, self.cap, self.row_step = arrays[:6]
         self.first_row_step = self.row_change = arrays[6]
 
-    def restart(self, point, double penalty, double violation_limit, const double[::1] floor):
-        """Begin afresh, with each violation capped at the limit times max(floor, its size)."""
-        cdef const double[::1] activity = point.activity
+    def restart(self, double penalty):
         cdef index_t i
         for i in range(self.rows):
-            self.rho[i] = penalty
-            self.cap[i] = violation_limit * max(floor[i], self.excess(i, activity[i]))
+            self.rho[i], self.cap[i] = penalty, 0
         self.penalty = penalty * sqrt(self.rows)
         self.damping, self.rising = 1, True
+
+    def allow_violation(self, point, double limit, double share):
+        """Raise each cap to limit max(1, the row's violation, a share of its terms |J||x|)."""
+        cdef const double[::1] x = point.x, activity = point.activity, jacobian = point.jacobian
+        cdef double[::1] terms = self.row_step
+        cdef double size
+        cdef index_t i, j, k
+        for i in range(self.rows):
+            terms[i] = 0
+        for j in range(x.shape[0] if self.rows else 0):
+            for k in range(self.start[j], self.start[j + 1]):
+                if self.index[k] < self.rows:
+                    terms[self.index[k]] += fabs(jacobian[k] * x[j])
+        for i in range(self.rows):
+            size = max(1.0, self.excess(i, activity[i]), share * terms[i])
+            self.cap[i] = max(self.cap[i], limit * size)
 
     def aim(self, point, step, double weight):
         """Choose slacks and penalties so that the slope along the step is at most -|p'Hp| / 2."""

@@ -2,6 +2,7 @@
 
 import math
 
+from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.judge.nonlinear import Errors
 
 _MOST_IDLE = 10  # steps in a row that lower neither the merit function nor the KKT error
@@ -9,14 +10,15 @@ _BETTER = 0.9  # a KKT error must fall to this share of the least so far to coun
 _SHORT = 0.02  # a step length
 _MOST_SHORT = 8  # such steps in a row
 _MOST_LOOSE_PASSES = 10  # majors spent on the absolute violation, once the tests are met
+_FLAT, _MOST_FLAT = 1e-6, 1000  # a relative change in the objective, and the majors it may take
 _GAIN = 1e-7  # the relative fall in the objective after which remedies are worth repeating
 
 
 class Progress:
     def __init__(self, feasibility_tolerance: float) -> None:
         self._feasibility_tolerance = feasibility_tolerance
-        self._idle = self._short = self._loose_passes = self._stalls = 0
-        self._least_error = self._least_objective = self._least_violation = math.inf
+        self._idle = self._short = self._loose_passes = self._stalls = self._flat = 0
+        self._level = self._least_error = self._least_objective = self._least_violation = math.inf
 
     def note_step(self, errors: Errors, length: float, lowered: bool, confined: bool) -> None:
         """`lowered`: the merit function fell. `confined`: the violation limit barred the way."""
@@ -34,6 +36,13 @@ class Progress:
     @property
     def is_creeping(self) -> bool:
         return self._short >= _MOST_SHORT
+
+    def is_flat(self, objective: float, errors: Errors, options: Options) -> bool:
+        """Ask at each major: is it nearly optimal, after very many that gained next to nothing?"""
+        if abs(objective - self._level) > _FLAT * (1 + abs(objective)):
+            self._level, self._flat = objective, 0
+        self._flat += 1
+        return self._flat > _MOST_FLAT and errors.is_nearly_optimal(options, objective)
 
     def has_tightened_enough(self) -> bool:
         """Ask at each point that is optimal, though with a violation that x's size excuses."""

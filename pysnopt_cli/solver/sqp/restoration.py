@@ -4,6 +4,7 @@ A least violation that is not zero may be a saddle point or a poor local minimum
 starts again from other points before the model is called infeasible.
 """
 
+import itertools
 import math
 import random
 from collections.abc import Iterator
@@ -14,15 +15,23 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
-from pysnopt_cli.solver.judge.nonlinear import Errors, is_locally_infeasible, measure
+from pysnopt_cli.solver.judge.nonlinear import (
+    Errors,
+    is_infeasible_on_a_kink,
+    is_locally_infeasible,
+    measure,
+)
 from pysnopt_cli.solver.sqp.effort import Effort
 from pysnopt_cli.solver.sqp.least_squares import LeastSquares
 from pysnopt_cli.solver.sqp.proximal import Projector
 from pysnopt_cli.solver.sqp.record import Record
 from pysnopt_cli.solver.sqp.start import displace
 
-_RADII = (1e-2, 0.3, 1.0, 1.0, 3.0, 3.0)  # of the fresh starts, relative to 1 + |x|
+_MOST_STARTS = 30
+_CONFIRMATIONS = 8  # starts that end at the same least violation
+_RADII = (1e-2, 0.3, 1.0, 1.0, 3.0, 3.0, 0.3)  # of the fresh starts, relative to 1 + |x|
 _MOST_STEPS = 300  # from one start
+_MOST_STEPS_IN_ALL = 1500
 # A step is slow if it removes a smaller share of the squared violation. A descent ends after
 # this many in a row.
 _ROUGH = 1e-3, 3
@@ -47,6 +56,7 @@ class Restoration:
         self._control = control
         self._squares = LeastSquares(evaluator, effort, control)
         self._seeded = random.Random(0)
+        self._is_cornered = False  # the last descent found no step, however short, that helped
 
     def attempt(self) -> bool:
         """Descend from the record's point while that goes well. True if it ends feasible."""
@@ -56,16 +66,24 @@ class Restoration:
         """None if the record now holds a feasible point; else the exit at the least violation."""
         record, options = self._record, self._control.options
         self._control.note("Minimizing the violation of the nonlinear rows")
-        best, least = record.point, math.inf
+        counts = self._control.counts
+        best, least, confirmed = record.point, math.inf, 0
+        last_major = counts.major_iterations + _MOST_STEPS_IN_ALL
         for start in self._starts(record.point, first):
             if self._descend(start, *_ROUGH):
                 return None
-            if (size := self._squares.violation(record.point)) < _DISTINCT * least:
-                best, least = record.point, size
+            size = self._squares.violation(record.point)
+            if size < _DISTINCT * least:
+                best, least, confirmed = record.point, size, 0
+            confirmed += _DISTINCT * size <= least
+            if confirmed >= _CONFIRMATIONS or counts.major_iterations > last_major:
+                break
         self._control.note("Going back to the least violation found")
-        if self._descend(best, *_THOROUGH) or self._errors(record.point).is_feasible(options):
+        if self._descend(best, *_THOROUGH):
             return None
         if is_locally_infeasible(self._evaluator, record.point, record.pi, options):
+            return Exit.INFEASIBLE
+        if self._is_cornered and is_infeasible_on_a_kink(self._evaluator, record.point, options):
             return Exit.INFEASIBLE
         return Exit.CANNOT_IMPROVE
 
@@ -77,7 +95,7 @@ class Restoration:
         if first is not point:
             self._control.note("Still infeasible. Trying again from the first point")
             yield first
-        for attempt, radius in enumerate(_RADII):
+        for attempt, radius in zip(range(_MOST_STARTS), itertools.cycle(_RADII)):
             centre = first if attempt % 2 else point
             x = self._projector.nearest(displace(self._evaluator, centre.x, radius, self._seeded))
             if x is not None and (start := self._evaluator.at(x)):
@@ -116,4 +134,5 @@ class Restoration:
                 radius = min(radius, step.reach or radius) * (0.5 if gain > 0 else 0.25)
             elif gain > _GOOD * step.promised:
                 radius = max(radius, 3 * step.reach)
-        return False
+        self._is_cornered = radius**2 <= _ROUNDING
+        return errors.is_feasible(options)

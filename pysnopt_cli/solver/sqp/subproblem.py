@@ -22,7 +22,7 @@ from pysnopt_cli.solver.sqp.linearization import Linearization
 
 # A subproblem is solved this much more closely than the model, or its errors would show.
 _MARGIN = 1e-3
-_ROUNDING = 1e-13  # relative to the gradient, no reduced gradient is known better
+_LOOSEST = 1e-3  # optimality tolerance: phase 1 uses it too, on costs of 1
 
 
 class Step(NamedTuple):
@@ -71,9 +71,7 @@ class Subproblem:
     def pose(self, point: Point, tolerance: float = 0.0) -> None:
         """Linearize at a point. Reduced gradients below `tolerance` need not be removed."""
         self.gradient_size = self._linearization.pose(point)
-        self.qp.optimality_tolerance = max(
-            tolerance, self._optimality, _ROUNDING * self.gradient_size
-        )
+        self.qp.optimality_tolerance = max(min(tolerance, _LOOSEST), self._optimality)
 
     def set_weight(self, weight: float) -> None:
         """The cost of a unit of violation in a nonlinear row. Infinity allows none."""
