@@ -9,6 +9,7 @@ nav:
   - from-snopt.md
   - Guides:
       - nonlinear.md
+      - sqp.md
       - modelling-languages.md
       - specs.md
       - quadratic.md

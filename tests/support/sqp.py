@@ -1,4 +1,4 @@
-"""Solve a nonlinear model, keeping its logs."""
+"""Solve a nonlinear model by SQP alone, keeping its logs."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Run(NamedTuple):
 
 
 def run(problem, basis=None, **options):
-    options, events, summary, printed = Options(**options), [], [], []
+    options, events, summary, printed = Options(method="active set", **options), [], [], []
     sinks = (lambda text, _, lines=lines: lines.append(text) for lines in (summary, printed))
     log = Log(problem, options, *open_channels(*sinks))
 

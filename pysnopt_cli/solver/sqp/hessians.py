@@ -9,7 +9,7 @@ from pysnopt_cli.solver.sqp.exact import ExactHessian
 from pysnopt_cli.solver.sqp.radius import Radius
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
-_PATIENCE = 30  # majors in a row that meet negative curvature, before BFGS is tried
+_PATIENCE = 30  # majors in a row without Newton's own step, before BFGS is tried
 _BFGS_TURN = 5  # BFGS then has this many times as long; each turn doubles both
 
 
@@ -61,7 +61,7 @@ class Hessians:
         self._radius.update(step, length)
         if self._exact:
             exact = self.is_exact
-            self._count = 0 if exact and self._radius.was_convex else self._count + 1
+            self._count = 0 if exact and length == 1 and not step.shift else self._count + 1
             if self._count >= self._patience * (1 if exact else _BFGS_TURN):
                 self.change(new)
 

@@ -26,7 +26,6 @@ _FEASIBLE = 1e-6  # below this violation, no penalty can turn an uphill step dow
 
 class Radius:
     def __init__(self, subproblem: Subproblem, evaluator: Evaluator) -> None:
-        self.was_convex = True  # the last subproblem met no negative curvature
         self._subproblem = subproblem
         self._evaluator = evaluator
         self._order = evaluator.nonlinear_columns
@@ -52,7 +51,6 @@ class Radius:
         """The step of the subproblem that is posed, with the Hessian that is installed."""
         subproblem = self._subproblem
         step = subproblem.solve(0.0)
-        self.was_convex = not step.shift
         for _ in range(_MOST_SHIFTS):
             if step.status is Status.INFEASIBLE:
                 break

@@ -25,11 +25,10 @@ from pysnopt_cli.solver.sqp.effort import Effort
 from pysnopt_cli.solver.sqp.least_squares import LeastSquares
 from pysnopt_cli.solver.sqp.proximal import Projector
 from pysnopt_cli.solver.sqp.record import Record
-from pysnopt_cli.solver.sqp.start import displace
+from pysnopt_cli.solver.sqp.start import displace, random_shares
 
-_MOST_STARTS = 30
-_CONFIRMATIONS = 8  # starts that end at the same least violation
-_RADII = (1e-2, 0.3, 1.0, 1.0, 3.0, 3.0, 0.3)  # of the fresh starts, relative to 1 + |x|
+_CONFIRMATIONS = 10  # starts that end at the same least violation
+_RADII = (1e-2, *(0.3, 1.0, 3.0) * 5)  # of the fresh starts, relative to 1 + |x|
 _MOST_STEPS = 300  # from one start
 _MOST_STEPS_IN_ALL = 1500
 # A step is slow if it removes a smaller share of the squared violation. A descent ends after
@@ -95,12 +94,13 @@ class Restoration:
         if first is not point:
             self._control.note("Still infeasible. Trying again from the first point")
             yield first
-        for attempt, radius in zip(range(_MOST_STARTS), itertools.cycle(_RADII)):
-            centre = first if attempt % 2 else point
-            x = self._projector.nearest(displace(self._evaluator, centre.x, radius, self._seeded))
-            if x is not None and (start := self._evaluator.at(x)):
-                self._control.note("Still infeasible. Trying again from a point nearby")
-                yield start
+        for radius, centre in zip(_RADII, itertools.cycle((point, first))):
+            shares = random_shares(self._evaluator, self._seeded)
+            for move in (radius * shares, -radius * shares):
+                x = self._projector.nearest(displace(self._evaluator, centre.x, move))
+                if x is not None and (start := self._evaluator.at(x)):
+                    self._control.note("Still infeasible. Trying again from a point nearby")
+                    yield start
 
     def _errors(self, point: Point) -> Errors:
         return measure(self._evaluator, point, np.zeros(len(point.activity)))

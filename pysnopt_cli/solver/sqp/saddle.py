@@ -14,7 +14,7 @@ from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.qp.solver import Status
-from pysnopt_cli.solver.sqp.start import displace
+from pysnopt_cli.solver.sqp.start import displace, random_shares
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
 _RADII = (0.05, 0.3, 1.0)  # relative to 1 + |x|; the next is tried while the Lagrangian is flat
@@ -46,8 +46,9 @@ def lower_point_nearby(
     qp.lower[held] = qp.upper[held] = 0
     qp.hessian.set_low_rank(np.ones(order), np.empty((0, order)), np.empty(0))
     clear = _CLEAR * (1 + abs(point.objective))
+    shares = np.abs(random_shares(evaluator, random.Random(0)))
     for radius in _RADII:
-        wish = displace(evaluator, x, radius, random.Random(0), 0.5, 1.0) - x
+        wish = displace(evaluator, x, radius * shares) - x
         qp.cost[:] = -wish * suspect / (1.0 if subproblem.scales is None else subproblem.scales)
         step = subproblem.solve(0.0)
         if step.status != Status.OPTIMAL or step.reach <= _NEAR:

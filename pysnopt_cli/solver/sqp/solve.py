@@ -24,11 +24,6 @@ from pysnopt_cli.solver.sqp.start import defined_point, suggested_start
 from pysnopt_cli.solver.sqp.strategy import Strategy
 
 
-def solve_nonlinear(problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
-    evaluator = Evaluator(problem, control)
-    return last_call(evaluator, control, run_sqp(evaluator, control, basis))
-
-
 def run_sqp(
     evaluator: Evaluator,
     control: RunControl,

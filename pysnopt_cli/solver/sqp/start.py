@@ -16,7 +16,7 @@ from pysnopt_cli.solver.sqp.proximal import Projector
 
 _PUSHES = (1e-2, 1e-1, 1.0)  # how far inside its bounds a variable is put, relative to their size
 _RADII = (1e-2, 1e-1, 1.0, 10.0, 1e3)  # of the random trials, relative to 1 + |x|
-_TRIALS_PER_RADIUS = 8
+_MIXED_TRIALS = 6  # at each radius
 
 
 def suggested_start(problem: Problem, basis: Basis | None) -> Reals:
@@ -71,28 +71,30 @@ def _candidates(evaluator: Evaluator, projector: Projector, x: Reals) -> Iterato
             yield inside
     seeded = random.Random(0)
     for radius in _RADII:
-        for trial in range(_TRIALS_PER_RADIUS):
-            # Logarithms and roots want positive arguments, so some trials only go up, or down.
-            low, high = ((0.5, 1.0), (-1.0, -0.5), (0.0, 1.0), (-1.0, 1.0))[min(trial, 3)]
-            found = projector.nearest(displace(evaluator, x, radius, seeded, low, high))
-            if found is not None:
+        # Logarithms and roots want positive arguments, so the first trials only go up, or down.
+        rising = np.abs(random_shares(evaluator, seeded))
+        mixed = (random_shares(evaluator, seeded) for _ in range(_MIXED_TRIALS))
+        for shares in (rising, -rising, *mixed):
+            if (found := projector.nearest(displace(evaluator, x, radius * shares))) is not None:
                 yield found
 
 
-def displace(
-    evaluator: Evaluator,
-    x: Reals,
-    radius: float,
-    seeded: random.Random,
-    low: float = -1.0,
-    high: float = 1.0,
-) -> Reals:
-    """Move each nonlinear variable by a random share of its radius, strictly within its bounds."""
-    count = evaluator.nonlinear_columns
-    lower, upper, moved = evaluator.problem.lower[:count], evaluator.problem.upper[:count], x.copy()
-    share, here = np.array([seeded.uniform(low, high) for _ in range(count)]), x[:count]
-    share[here <= lower] = np.abs(share[here <= lower])
-    share[here >= upper] = -np.abs(share[here >= upper])
-    room = np.where(share > 0, upper - here, here - lower)
-    moved[:count] += share * np.minimum(radius * (1 + np.abs(here)), room)
+def random_shares(evaluator: Evaluator, seeded: random.Random) -> Reals:
+    """For each nonlinear variable, a number of either sign with a size from 1/4 to 1."""
+    drawn: Reals = np.array([seeded.uniform(-0.75, 0.75) for _ in range(evaluator.nonlinear_columns)])
+    drawn += np.copysign(0.25, drawn)
+    return drawn
+
+
+def displace(evaluator: Evaluator, x: Reals, move: Reals) -> Reals:
+    """Change the leading variables by `move` times 1 + |x|, but only part of the way to a bound.
+
+    One that is on a bound already moves away from it.
+    """
+    count, moved = len(move), x.copy()
+    lower, upper, here = evaluator.problem.lower[:count], evaluator.problem.upper[:count], x[:count]
+    rises = (here <= lower) | ((move > 0) & (here < upper))
+    room, wish = np.where(rises, upper - here, here - lower), np.abs(move) * (1 + np.abs(here))
+    distance = np.where(wish < room, wish, room * wish / (room + wish))
+    moved[:count] += np.where(rises, distance, -distance)
     return moved
