@@ -81,7 +81,9 @@ def _candidates(evaluator: Evaluator, projector: Projector, x: Reals) -> Iterato
 
 def random_shares(evaluator: Evaluator, seeded: random.Random) -> Reals:
     """For each nonlinear variable, a number of either sign with a size from 1/4 to 1."""
-    drawn: Reals = np.array([seeded.uniform(-0.75, 0.75) for _ in range(evaluator.nonlinear_columns)])
+    drawn: Reals = np.array(
+        [seeded.uniform(-0.75, 0.75) for _ in range(evaluator.nonlinear_columns)]
+    )
     drawn += np.copysign(0.25, drawn)
     return drawn
 
