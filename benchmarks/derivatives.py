@@ -19,7 +19,9 @@ from pysnopt_cli.model.complaints import ModelError
 from pysnopt_cli.model.problem import Problem
 
 AGREEMENT = 1e-9  # relative to the largest entry
-TIMED_SECONDS = 0.02
+TIMED_SECONDS = 0.01
+SMALL_SECONDS = 2e-5  # below this, ours is the cost of a Python call, which casadi's leaves out
+_RATIOS = {"first / values": (1, 0), "first / casadi": (1, 2), "second / casadi": (3, 4)}
 
 
 @click.command()
@@ -44,12 +46,10 @@ def main(places: tuple[Path, ...], only: tuple[str, ...]) -> None:
             differing += [model.name] * (not difference <= AGREEMENT)
             shown = "".join(f"{1e6 * seconds:10.1f}" for seconds in times)
             click.echo(f"{model.name:16.16}{shown}{difference:12.0e}")
-    for label, top, bottom in (
-        ("first / values", 1, 0),
-        ("first / casadi", 1, 2),
-        ("second / casadi", 3, 4),
-    ):
-        click.echo(f"{label} {geometric_mean(r[top] / r[bottom] for r in rows):.2f} on {len(rows)}")
+    if large := [times for times in rows if times[0] > SMALL_SECONDS]:
+        click.echo(f"\nOn the {len(large)} whose values take over {1e6 * SMALL_SECONDS:.0f} us:")
+        for label, (top, bottom) in _RATIOS.items():
+            click.echo(f"{label} {geometric_mean(t[top] / t[bottom] for t in large):.2f}")
     if differing:
         raise click.ClickException(f"the Hessians differ for {','.join(differing)}")
 

@@ -71,7 +71,7 @@ def _tally(solver: str, runs: Sequence[Run]) -> str:
     words = Counter(run.verdict.word for run in runs)
     best, others = words.pop("best", 0), words.pop("solved", 0)
     rest = "".join(f", {count} {word}" for word, count in words.most_common())
-    seconds = sum(run.answer.seconds for run in runs)
+    seconds = sum(run.answer.seconds for run in runs if run.verdict.word != "refused")
     solved = f"{best + others} of {len(runs)} solved ({best} at the best)"
     return f"{solver}: {solved}{rest}; {seconds:.1f} s"
 

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from typing import Any
 
@@ -89,10 +89,11 @@ def open_console(job: Job) -> Iterator[Console]:
     on_stderr = job.json is not None and screen_or(job.json) == STANDARD_STREAM
     stream = sys.stderr if on_stderr else sys.stdout
     if not is_terminal(stream):
-        yield console
+        with redirect_stdout(stream):  # what a functions file prints must not spoil the JSON
+            yield console
         return
     from pysnopt_cli.cli.terminal import Terminal
 
-    with Terminal(stream) as terminal:
+    with Terminal(stream) as terminal, redirect_stdout(stream if on_stderr else sys.stdout):
         out, err = (console.out, terminal.write) if on_stderr else (terminal.write, console.err)
         yield Console(out, err, () if job.quiet else (terminal.watch,))

@@ -136,3 +136,10 @@ def test_an_exception_saves_the_last_good_point(tmp_path):
     x, y = record["columns"]["value"]
     assert record["inform"] == 6 and -1 < x < 0.5
     assert record["objective"] == pytest.approx(100 * (y - x**2) ** 2 + (1 - x) ** 2)
+
+
+def test_what_a_function_prints_stays_out_of_the_json(tmp_path):
+    (tmp_path / "f.py").write_text("print('loading')\ndef funobj(x): return print(x) or x @ x")
+    model = PROBLEMS / "rosenbrock.mps", PROBLEMS / "rosenbrock.spc"
+    ran = pysnopt(*model, "--functions", tmp_path / "f.py", "--json -")
+    assert ran.json["inform"] == 0 and "loading" in ran.err
