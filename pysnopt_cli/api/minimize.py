@@ -178,4 +178,6 @@ def _as_scipy(result: Result, rows: Constraints, x0: Reals) -> OptimizeResult:
 
 
 def _record(**fields: Any) -> OptimizeResult:
-    return OptimizeResult(fields)
+    record = OptimizeResult()
+    record.update(fields)
+    return record

@@ -135,45 +135,49 @@ def test_the_statuses_of_one_solve_start_the_next():
     assert "\n0 major" in answer()[0] and "\n0 major" not in message
 
 
-class TestPyomo:
-    @pytest.fixture(scope="class")
-    def pyo(self):
-        return pytest.importorskip("pyomo.environ")
+@pytest.fixture(scope="module")
+def pyo():
+    return pytest.importorskip("pyomo.environ")
 
-    @pytest.fixture(scope="class")
-    def solver(self, pyo):
-        command = Path(sys.executable).with_name("pysnopt")
-        if not command.exists():
-            pytest.skip("the command is not installed")
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PATH", str(command.parent), prepend=":")
-            yield pyo.SolverFactory("pysnopt")
 
-    @pytest.fixture
-    def model(self, pyo):
-        """Maximise 3x + 4y + z on the unit disc, with z <= 2."""
-        model = pyo.ConcreteModel()
-        model.x, model.y, model.z = pyo.Var(), pyo.Var(), pyo.Var(bounds=(0, 2))
-        model.radius = pyo.Expression(expr=model.x**2 + model.y**2)
-        model.disc = pyo.Constraint(expr=model.radius <= 1)
-        model.gain = pyo.Objective(expr=3 * model.x + 4 * model.y + model.z, sense=pyo.maximize)
-        model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
-        return model
+@pytest.fixture(scope="module")
+def solver(pyo):
+    command = Path(sys.executable).with_name("pysnopt")
+    if not command.exists():
+        pytest.skip("the command is not installed")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", str(command.parent), prepend=":")
+        yield pyo.SolverFactory("pysnopt")
 
-    def test_optimal_with_duals_when_maximising(self, pyo, solver, model):
-        results = solver.solve(model, symbolic_solver_labels=True)
-        assert pyo.check_optimal_termination(results)
-        assert [model.x(), model.y(), model.gain()] == pytest.approx([0.6, 0.8, 7], 1e-5)
-        assert [model.dual[model.disc], model.rc[model.z]] == pytest.approx([2.5, 1], 1e-5)
 
-    def test_infeasible(self, pyo, solver, model):
-        model.far = pyo.Constraint(expr=model.x + model.y >= 3)
-        results = solver.solve(model, load_solutions=False)
-        assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
+@pytest.fixture
+def model(pyo):
+    """Maximise 3x + 4y + z on the unit disc, with z <= 2."""
+    model = pyo.ConcreteModel()
+    model.x, model.y, model.z = pyo.Var(), pyo.Var(), pyo.Var(bounds=(0, 2))
+    model.radius = pyo.Expression(expr=model.x**2 + model.y**2)
+    model.disc = pyo.Constraint(expr=model.radius <= 1)
+    model.gain = pyo.Objective(expr=3 * model.x + 4 * model.y + model.z, sense=pyo.maximize)
+    model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    return model
 
-    def test_options_and_a_limit(self, pyo, solver, model):
-        log = Path("the log").resolve()
-        options = {"major_iterations": 1, "print_file": str(log)}
-        results = solver.solve(model, options=options, load_solutions=False)
-        assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
-        assert "major iteration limit exceeded" in log.read_text()
+
+def test_pyomo_optimal_with_duals_when_maximising(pyo, solver, model):
+    results = solver.solve(model, symbolic_solver_labels=True)
+    assert pyo.check_optimal_termination(results)
+    assert [model.x(), model.y(), model.gain()] == pytest.approx([0.6, 0.8, 7], 1e-5)
+    assert [model.dual[model.disc], model.rc[model.z]] == pytest.approx([2.5, 1], 1e-5)
+
+
+def test_pyomo_infeasible(pyo, solver, model):
+    model.far = pyo.Constraint(expr=model.x + model.y >= 3)
+    results = solver.solve(model, load_solutions=False)
+    assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
+def test_pyomo_options_and_a_limit(pyo, solver, model):
+    log = Path("the log").resolve()
+    options = {"major_iterations": 1, "print_file": str(log)}
+    results = solver.solve(model, options=options, load_solutions=False)
+    assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
+    assert "major iteration limit exceeded" in log.read_text()

@@ -186,7 +186,7 @@ DIALECTS = references("nl-dialects")
 
 
 UNDECIDED = pytest.mark.xfail(reason="the SQP method ends without its verdict")
-MARKS = {"ampl_functions.nl": UNDECIDED, "ampl_maximize.nl": UNDECIDED}
+MARKS = {"ampl_functions.nl": UNDECIDED}
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=MARKS.get(n, ())) for n in DIALECTS])
