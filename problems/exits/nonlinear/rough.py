@@ -5,5 +5,5 @@ from disc import funcon  # noqa: F401
 
 
 def funobj(point):
-    """exp(x) - 1.5 x + exp(y) - 1.2 y, and an error that varies quickly."""
-    return np.sum(np.exp(point) - [1.5, 1.2] * point + 5e-4 * np.sin(1e7 * point))
+    """exp(x) - 1.5 x + exp(y) - 1.2 y, and an error that is as good as random."""
+    return np.sum(np.exp(point) - [1.5, 1.2] * point + 5e-4 * np.sin(1e17 * point))
