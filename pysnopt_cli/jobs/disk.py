@@ -55,7 +55,7 @@ def save_atomically(path: str, pieces: Iterable[str | bytes]) -> None:
 
 
 class GrowingFile:
-    """A log or a stream, readable as it grows. If writing it fails, the earlier file returns."""
+    """A log or a stream, readable as it grows. The earlier file is kept until it is closed."""
 
     def __init__(self, path: str) -> None:
         self._earlier: str | None = None
@@ -76,28 +76,25 @@ class GrowingFile:
             _copy_mode(self._earlier, self._target)
 
     def write(self, text: str | bytes) -> None:
-        try:
-            self._file.write(encoded(text))
-            self._file.flush()
-        except OSError:
-            with suppress(OSError):
-                self._file.close()
-            self._restore()
-            raise
+        self._file.write(encoded(text))
+        self._file.flush()
 
     def close(self) -> None:
-        try:
-            self._file.close()
-        except OSError:
-            self._restore()
-            raise
+        self._file.close()
         if self._earlier:
             with suppress(FileNotFoundError):  # another run of the same name has removed it
                 os.unlink(self._earlier)
 
+    def abandon(self) -> None:
+        """Give up after a failure, and put the earlier file back."""
+        with suppress(OSError):
+            self._file.close()
+        self._restore()
+
     def _restore(self) -> None:
         if self._earlier:
-            os.replace(self._earlier, self._target)
+            with suppress(OSError):
+                os.replace(self._earlier, self._target)
             self._earlier = None
 
 

@@ -19,6 +19,7 @@ class Outputs:
 
     def __init__(self, console: Console) -> None:
         self._screens = {STANDARD_STREAM: console.out, STANDARD_ERROR: console.err}
+        self._logs: set[str] = set()
         self._open: dict[str, GrowingFile] = {}
         self.failures: dict[str, str] = {}  # messages by path
 
@@ -26,19 +27,20 @@ class Outputs:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for path, file in self._open.items():
+        for path, file in list(self._open.items()):
             try:
                 file.close()
             except OSError as error:
                 self._fail(path, error)
 
     def log(self, path: str) -> Sink:
+        self._logs.add(path)
         return partial(self._append, path)
 
     def save(self, path: str, pieces: Iterable[str | bytes]) -> bool:
         """Replace a file, or add to a stream or a log of that name. Tells whether all went well."""
         try:
-            if path in self._screens or path in self._open or is_stream(path):
+            if path in self._screens or path in self._logs or is_stream(path):
                 for piece in pieces:
                     self._append(path, piece, "plain")
                 return path not in self.failures
@@ -64,6 +66,8 @@ class Outputs:
     def _fail(self, path: str, error: OSError | MemoryError) -> None:
         message = f"{_SPOKEN.get(path, path)}: error: writing failed: {reason(error)}"
         self.failures.setdefault(path, message)
+        if file := self._open.pop(path, None):
+            file.abandon()
 
 
 def made_by(make: Callable[[], str | bytes]) -> Iterator[str | bytes]:

@@ -20,6 +20,7 @@ from support.command import (
 )
 
 from pysnopt_cli.jobs import reading, stage
+from pysnopt_cli.jobs.disk import GrowingFile
 from pysnopt_cli.report import hints, record
 
 resource = pytest.importorskip("resource")  # these faults are POSIX's
@@ -143,6 +144,13 @@ def test_memory_that_runs_out_while_writing_is_74(monkeypatch):
     monkeypatch.setattr(record, "numbers", out_of_memory)
     run = pysnopt(DIET, "--json j")
     assert (run.status, Path("j").read_text(), files_here()) == (74, "earlier", ["j"])
+
+
+def test_a_listing_does_not_replace_the_earlier_file_of_a_log_that_failed(monkeypatch):
+    Path("p").write_text("earlier")
+    monkeypatch.setattr(GrowingFile, "write", lambda *_: os.write(-1, b""))
+    assert pysnopt(DIET, "--print p").status == 74
+    assert (Path("p").read_text(), files_here()) == ("earlier", ["p"])
 
 
 @pytest.mark.parametrize("option", ["--print", "--new-basis"])
