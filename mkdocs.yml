@@ -23,3 +23,5 @@ nav:
       - file-formats.md
       - limits.md
       - python.md
+  - performance.md
+  - architecture.md

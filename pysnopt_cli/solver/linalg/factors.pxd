@@ -1,4 +1,4 @@
-"""The storage of an updated factorization, shared by `lu` and `triangular`.
+"""The storage of an updated factorization, shared by `lu` and its solves.
 
 Pivots are numbered by slot: 0 to size - 1 in the order of elimination, and one more for each
 update. Every index in the factors is a slot. A slot whose column was replaced is dead: its lines

@@ -9,13 +9,14 @@ which tests the accuracy for free.
 cimport cython
 from libc.math cimport fabs
 
+from pysnopt_cli.solver.linalg.backward cimport btran
 from pysnopt_cli.solver.linalg.bits cimport word_t, words_for
+from pysnopt_cli.solver.linalg.forward cimport ftran, ftran_where
 from pysnopt_cli.solver.linalg.lines cimport (
     Lines, Span, append, close_line, create_lines, length, make_room, open_line, push, reserve,
     transpose,
 )
 from pysnopt_cli.solver.linalg.pivots cimport Pivots, record_pivot
-from pysnopt_cli.solver.linalg.triangular cimport btran, ftran, ftran_where
 
 # Rounding errors build up with the updates, however cheap they stay. A larger basis takes more,
 # since each touches less of it.

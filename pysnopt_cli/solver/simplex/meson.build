@@ -1,5 +1,6 @@
 kernels = [
   'breakpoints',
+  'devex',
   'dual',
   'perturbation',
   'pivot_row',

@@ -1,4 +1,4 @@
-"""The primal simplex method, with Devex pricing (Harris 1973).
+"""The primal simplex method.
 
 Phase 1 minimises the sum of the violations, and passes breakpoints while that sum falls (Maros
 1986). Against cycling, every step has some length, as in EXPAND (Gill, Murray, Saunders and
@@ -10,29 +10,23 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int8_t, int64_t, uint8_t
+from libc.stdint cimport int64_t
 
-from pysnopt_cli.model.numeric cimport BASIC, index_t
+from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 from pysnopt_cli.solver.simplex.breakpoints cimport Breakpoint, Breakpoints
+from pysnopt_cli.solver.simplex.devex cimport Devex
 from pysnopt_cli.solver.simplex.perturbation cimport perturb_bounds, random_factor
-from pysnopt_cli.solver.simplex.shortlist cimport Merits, Shortlist, set_merit
 from pysnopt_cli.solver.simplex.workspace cimport (
     ILL_CONDITIONED, INFEASIBLE, NO_DEMAND, OPTIMAL, PAUSED, RESET, UNBOUNDED, Basic, Step,
-    Workspace, dual_violation, violation,
+    Workspace, violation,
 )
 
-cdef double WEIGHT_ERROR = 9.0  # an estimate this many times the true weight counts as bad
-cdef index_t MOST_BAD_WEIGHTS = 3  # before the reference set starts afresh
 cdef double NOISE = 1e-9  # entries of the column below this may be rounding errors
 cdef double SMALL_PIVOT = 1e-6  # another column is tried before a pivot below this is taken
 cdef index_t MOST_REJECTIONS = 20  # columns tried in that way
 cdef index_t STALL = 20  # steps of next to no length, in a row, that call for perturbation
 cdef index_t FLIP = -1  # in place of a position: the entering variable reaches its other bound
-
-
-cdef inline double merit(int8_t move, double d, double weight, double tolerance) noexcept nogil:
-    return d * d / weight if dual_violation(move, d) > tolerance else 0.0
 
 
 cdef inline double slope_of(const Basic* row, double tolerance) noexcept nogil:
@@ -43,34 +37,30 @@ cdef inline double slope_of(const Basic* row, double tolerance) noexcept nogil:
 @cython.final
 cdef class PrimalSimplex:
     cdef Workspace lp
-    cdef Shortlist columns
+    cdef Devex pricing
     cdef Breakpoints breakpoints
     cdef SparseVector cost_change
-    cdef double* weight
-    cdef uint8_t* in_reference
     cdef readonly bint in_phase_one
     cdef index_t violations  # in phase 1
-    cdef index_t entering, position, segment
+    cdef index_t entering, position
     cdef double direction, length
     cdef bint leaves_at_upper
-    cdef index_t bad_weights, rejections, stalled
+    cdef index_t rejections, stalled
     cdef int64_t reset_iteration
     cdef bint desperate  # every column on offer has a poor pivot, so the next one is taken
 
     def __init__(self, Workspace lp):
         self.lp = lp
-        self.columns = Shortlist(lp.total)
+        self.pricing = Devex(lp)
         self.breakpoints = Breakpoints(2 * lp.m + 1)
         self.cost_change = SparseVector(lp.m)
-        self.weight = lp.arena.reals(lp.total)
-        self.in_reference = <uint8_t*>lp.arena.zeros(lp.total)
 
     def start(self):
         self.rejections = self.stalled = 0
         self.desperate = False
         self.reset_iteration = self.lp.iterations + self.lp.settings.expand_frequency
         self.in_phase_one = True
-        self.reset_weights()
+        self.pricing.reset_weights()
         self.choose_costs()
 
     def run(self, int64_t last_iteration):
@@ -135,7 +125,7 @@ cdef class PrimalSimplex:
             for i in range(self.lp.m):
                 self.lp.cost[self.lp.basic[i]] = slope_of(&self.lp.row[i], tolerance)
         self.lp.compute_dual()
-        self.rank_columns()
+        self.pricing.rank_columns()
 
     cdef void shift_bound(self, index_t position, bint upper, double margin) noexcept nogil:
         """Move a basic variable's bound to its value, and on by about the margin."""
@@ -147,71 +137,24 @@ cdef class PrimalSimplex:
             row.lower = self.lp.lower[self.lp.basic[position]] = row.value - margin
         self.lp.bounds_shifted = True
 
-    cdef void reset_weights(self) noexcept nogil:
-        cdef index_t j
-        for j in range(self.lp.total):
-            self.weight[j] = 1.0
-            self.in_reference[j] = self.lp.state[j] != BASIC
-        self.bad_weights = 0
-
-    cdef inline double merit_of(self, index_t j) noexcept nogil:
-        return merit(self.lp.move[j], self.lp.d[j], self.weight[j], self.lp.settings.dual_tolerance)
-
-    cdef void rank_columns(self) noexcept nogil:
-        cdef index_t j
-        for j in range(self.lp.total):
-            self.columns.merits.merit[j] = self.merit_of(j)
-        self.columns.rebuild()
-
-    cdef index_t price(self) noexcept nogil:
-        """The best variable, or under partial pricing the best of the next segment with any."""
-        cdef index_t segments = min(self.lp.settings.segments, self.lp.total), j, best = -1
-        cdef const double* merits = self.columns.merits.merit
-        if segments <= 1:
-            return self.columns.best()
-        for _ in range(segments):
-            self.segment = (self.segment + 1) % segments
-            j = self.segment
-            while j < self.lp.total:
-                if merits[j] > (merits[best] if best >= 0 else 0.0):
-                    best = j
-                j += segments
-            if best >= 0:
-                break
-        return best
-
     cdef bint choose_column(self) noexcept nogil:
         """Choose the entering variable and compute its column. False if none would help."""
         while True:
-            self.entering = self.price()
+            self.entering = self.pricing.price()
             if self.rejections > 0 and not self.desperate and (
                 self.entering < 0 or self.rejections >= MOST_REJECTIONS
             ):
                 self.desperate = True
-                self.rank_columns()
+                self.pricing.rank_columns()
                 continue
             if self.entering < 0:
                 return False
             self.lp.solve_column(self.entering)
-            self.check_entering()
-            if self.merit_of(self.entering) > 0.0:
+            self.pricing.check_entering(self.entering)
+            if self.pricing.merit_of(self.entering) > 0.0:
                 self.direction = 1.0 if self.lp.d[self.entering] < 0.0 else -1.0
                 return True
-            self.columns.merits.merit[self.entering] = 0.0
-
-    cdef void check_entering(self) noexcept nogil:
-        """Replace its updated weight and reduced cost by those that its column gives."""
-        cdef index_t k, j, entering = self.entering
-        cdef double entry, weight = self.in_reference[entering], d = self.lp.cost[entering]
-        for k in range(self.lp.column.count):
-            j = self.lp.basic[self.lp.column.index[k]]
-            entry = self.lp.column.value[self.lp.column.index[k]]
-            weight += self.in_reference[j] * entry * entry
-            d -= self.lp.cost[j] * entry
-        weight = max(weight, 1.0)
-        self.bad_weights += self.weight[entering] > WEIGHT_ERROR * weight
-        self.weight[entering] = weight
-        self.lp.d[entering] = self.lp.step.multiplier = d
+            self.pricing.pass_over(self.entering)
 
     cdef bint choose_row(self) noexcept nogil:
         """The ratio test. Item 2i is the lower bound of position i, and 2i + 1 the upper."""
@@ -256,7 +199,7 @@ cdef class PrimalSimplex:
 
     cdef void reject(self) noexcept nogil:
         self.rejections += 1
-        self.columns.merits.merit[self.entering] = 0.0
+        self.pricing.pass_over(self.entering)
 
     cdef bint accept_pivot(self) noexcept nogil:
         cdef index_t place, entering = self.entering
@@ -284,7 +227,7 @@ cdef class PrimalSimplex:
         self.move_basics()
         self.lp.place(self.entering, self.direction * INFINITY)
         self.lp.step = Step(self.entering, -1, self.lp.d[self.entering], self.length, 0.0)
-        self.columns.merits.merit[self.entering] = 0.0
+        self.pricing.pass_over(self.entering)
         self.finish_iteration(False)
 
     cdef int pivot(self) except -1 nogil:
@@ -292,7 +235,7 @@ cdef class PrimalSimplex:
         cdef index_t leaving = self.lp.basic[self.position]
         cdef double pivot = self.lp.column.value[self.position]
         cdef double dual_step = self.lp.d[self.entering] / pivot
-        cdef double weight = self.weight[self.entering] / (pivot * pivot)
+        cdef double weight = self.pricing.weight[self.entering] / (pivot * pivot)
         cdef double tolerance = self.lp.settings.primal_tolerance
         cdef bint degenerate = self.length * fabs(pivot) <= tolerance
         self.move_basics()
@@ -301,7 +244,7 @@ cdef class PrimalSimplex:
                 self.shift_bound(self.position, not self.leaves_at_upper, 0.0)
             self.shift_bound(self.position, self.leaves_at_upper, 0.0)
         self.lp.pivot_row.compute(self.lp.rho)
-        self.update_duals(dual_step, weight)
+        self.pricing.update_duals(dual_step, weight)
         self.lp.exchange(
             self.position, self.entering, self.direction * self.length,
             row.upper if self.leaves_at_upper else row.lower,
@@ -311,28 +254,10 @@ cdef class PrimalSimplex:
             self.violations -= self.lp.cost[leaving] != 0.0
             self.lp.d[leaving] = -dual_step - self.lp.cost[leaving]
             self.lp.cost[leaving] = 0.0
-        self.weight[leaving] = max(weight, 1.0)
-        self.columns.merits.merit[self.entering] = 0.0
-        set_merit(&self.columns.merits, leaving, self.merit_of(leaving))
+        self.pricing.pass_over(self.entering)
+        self.pricing.set_weight(leaving, weight)
         self.finish_iteration(degenerate)
         return 0
-
-    cdef void update_duals(self, double step, double weight_factor) noexcept nogil:
-        """d_j -= step r_j, and w_j = max(w_j, weight_factor r_j^2), along the pivot row r."""
-        cdef const index_t* variable = self.lp.pivot_row.variable
-        cdef const double* entry = self.lp.pivot_row.value
-        cdef const int8_t* move = self.lp.move
-        cdef double* d = self.lp.d
-        cdef double* weight = self.weight
-        cdef double tolerance = self.lp.settings.dual_tolerance
-        cdef Merits merits = self.columns.merits
-        cdef index_t k, j
-        for k in range(self.lp.pivot_row.count):
-            j = variable[k]
-            d[j] -= step * entry[k]
-            weight[j] = max(weight[j], weight_factor * entry[k] * entry[k])
-            set_merit(&merits, j, merit(move[j], d[j], weight[j], tolerance))
-        self.columns.merits = merits
 
     cdef void reprice_violations(self) noexcept nogil:
         """Follow the phase 1 costs of the basic variables that the step has changed."""
@@ -352,7 +277,7 @@ cdef class PrimalSimplex:
         if self.cost_change.count > 0:
             self.lp.factors.solve_transposed(self.cost_change, False)
             self.lp.pivot_row.compute(self.cost_change)
-            self.update_duals(1.0, 0.0)
+            self.pricing.update_duals(1.0, 0.0)
 
     cdef void finish_iteration(self, bint degenerate) noexcept nogil:
         self.lp.count_iteration(degenerate)
@@ -362,9 +287,7 @@ cdef class PrimalSimplex:
         if self.stalled >= STALL:
             self.stalled = 0
             perturb_bounds(self.lp)
-        if self.bad_weights > MOST_BAD_WEIGHTS:
-            self.reset_weights()
-            self.rank_columns()
-        elif self.rejections > 0:
-            self.rank_columns()
+        self.pricing.reset_if_astray()
+        if self.rejections > 0:
+            self.pricing.rank_columns()
         self.rejections, self.desperate = 0, False
