@@ -3,7 +3,8 @@
 import math
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from pysnopt_cli.model.events import Event, Listener, Note
 from pysnopt_cli.model.exits import Exit
@@ -42,6 +43,17 @@ class RunControl:
     def note(self, text: str, *, detail: bool = False) -> None:
         """Log a line, headed by the iteration count."""
         self.notify(Note(text, self.counts.iterations, detail))
+
+    @contextmanager
+    def translating(self, translate: Callable[[Event], Event]) -> Iterator[None]:
+        """While a stand-in for the model is solved, let the listener hear of the model itself."""
+        listener = self.listener
+        if listener:
+            self.listener = lambda event: listener(translate(event))
+        try:
+            yield
+        finally:
+            self.listener = listener
 
     def stop_requested(self) -> Exit | None:
         """The exit that a signal or the clock calls for. Ask several times a second."""

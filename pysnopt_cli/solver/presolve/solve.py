@@ -1,7 +1,6 @@
 """Run a method on the presolved LP, and confirm its verdict on the original."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -32,7 +31,7 @@ def solve_presolved(problem: Problem, control: RunControl, method: Method) -> Ou
     if len(reduced.kept) == 0:
         outcome = Outcome(Exit.OPTIMAL, Basis(np.zeros(0, np.int8), np.zeros(0)), np.zeros(0))
     else:
-        with _in_original_terms(reduced, control):
+        with control.translating(lambda event: _translate(event, reduced, control)):
             outcome = method(reduced.problem, control)
     basis, duals = reduced.restore(outcome.basis, outcome.duals)
     point = Measurement(problem, basis.value, duals)
@@ -42,18 +41,6 @@ def solve_presolved(problem: Problem, control: RunControl, method: Method) -> Ou
         return replace(outcome, basis=basis, duals=duals, measured=point)
     control.note("Going on with the original model, from the presolved model's basis")
     return run_simplex(problem, control, Basis(basis.state, np.full(len(basis.value), np.nan)))
-
-
-@contextmanager
-def _in_original_terms(reduced: ReducedModel, control: RunControl) -> Iterator[None]:
-    """For a while, the listener hears the reduced model's events as the original's."""
-    listener = control.listener
-    if listener:
-        control.listener = lambda event: listener(_translate(event, reduced, control))
-    try:
-        yield
-    finally:
-        control.listener = listener
 
 
 def _translate(event: Event, reduced: ReducedModel, control: RunControl) -> Event:

@@ -1,6 +1,5 @@
 """The simplex method on one LP: which of the two methods runs, and when."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +39,6 @@ class Simplex:
         start: Basis | None,
         *,
         scaled: bool = True,
-        to_original: Callable[[Basis], Basis] | None = None,
         rival: Rival | None = None,
     ) -> None:
         options = control.options
@@ -49,7 +47,7 @@ class Simplex:
             problem, control, start, scaled and options.scale_option != 0
         )
         self._lp = lp = Workspace(model.matrix, model.lower, model.upper, model.cost)
-        self._supervisor = Supervisor(lp, model, control, to_original, rival)
+        self._supervisor = Supervisor(lp, model, control, rival)
         lp.set_pivot_rules(pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage))
         lp.settings = {
             "primal_tolerance": WORKING_SHARE * feasibility_tolerance(options),

@@ -12,6 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.events import Checkpoint, Event
+from pysnopt_cli.model.events.linear import Scaled, SimplexIteration
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
@@ -39,7 +41,8 @@ def minimize_violation(
         return is_feasible(point, control.options)
 
     start = elastic.widen(start) if start else None
-    outcome = run_simplex(elastic.problem, control, start, elastic.narrow, suffices=is_conclusive)
+    with control.translating(elastic.translate):
+        outcome = run_simplex(elastic.problem, control, start, suffices=is_conclusive)
     return Outcome(outcome.exit, elastic.narrow(outcome.basis), outcome.duals, count=outcome.count)
 
 
@@ -85,3 +88,20 @@ class _ElasticModel:
         state[slack] = State.BASIC
         value[slack] = row_sums(original.matrix, value)[0][self._row[basic]]
         return Basis(state, value)
+
+    def translate(self, event: Event) -> Event:
+        """In the log, an elastic column goes by the number of its row's slack."""
+        if isinstance(event, SimplexIteration):
+            entering, leaving = map(self._original_number, (event.entering, event.leaving))
+            return replace(event, entering=entering, leaving=leaving)
+        if isinstance(event, Scaled):
+            return replace(event, scales=np.delete(event.scales, self._added))
+        if isinstance(event, Checkpoint):
+            return replace(event, basis=self.narrow(event.basis))
+        return event
+
+    def _original_number(self, variable: int) -> int:
+        if variable >= self._added.stop:
+            return variable - len(self._row)
+        first = self._original.column_count
+        return variable if variable < first else first + int(self._row[variable - first])

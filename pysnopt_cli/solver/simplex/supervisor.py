@@ -42,12 +42,10 @@ class Supervisor:
         lp: Workspace,
         model: ScaledModel,
         control: RunControl,
-        to_original: Callable[[Basis], Basis] | None,
         rival: Rival | None,
     ) -> None:
-        """`to_original` takes a basis of `model` to the user's model, for checkpoints."""
         self._lp, self._model, self._control = lp, model, control
-        self._to_original, self._rival = to_original, rival
+        self._rival = rival
         self._stretch = FIRST_STRETCH
         self._counted = self._counted_degenerate = self._factorizations_seen = 0
         options, heard = control.options, control.listener is not None
@@ -160,8 +158,6 @@ class Supervisor:
         # The bounds may be shifted, so only a value strictly between the true ones is kept.
         at_bound = (value <= model.lower) | (value >= model.upper) | auxiliary
         basis = model.unscale(state, np.where(at_bound, np.nan, value))
-        if self._to_original:
-            basis = self._to_original(basis)
         objective = model.unscale_objective(lp.objective())
         iteration = self._control.counts.iterations
         self._control.notify(Checkpoint(basis, iteration, objective, *lp.primal_infeasibilities()))

@@ -24,7 +24,6 @@ def run_simplex(
     problem: Problem,
     control: RunControl,
     start: Basis | None,
-    to_original: Callable[[Basis], Basis] | None = None,
     rival: Rival | None = None,
     suffices: Callable[[Outcome], bool] = lambda _: True,
 ) -> Outcome:
@@ -33,7 +32,7 @@ def run_simplex(
     With that claim, the outcome's duals are the multipliers offered as its proof. An outcome
     that does not suffice for the caller is refined like one that the judge has refused.
     """
-    simplex = Simplex(problem, control, start, to_original=to_original, rival=rival)
+    simplex = Simplex(problem, control, start, rival=rival)
     try:
         if start is not None and simplex.is_nearly_optimal():
             outcome = _judge(problem, simplex, Status.OPTIMAL)
@@ -42,7 +41,7 @@ def run_simplex(
         for attempt in range(ATTEMPTS):
             if attempt == UNSCALED_ATTEMPT:
                 basis = simplex.basis()
-                simplex = Simplex(problem, control, basis, scaled=False, to_original=to_original)
+                simplex = Simplex(problem, control, basis, scaled=False)
             elif attempt > 0:
                 simplex.tighten()
             outcome = _judge(problem, simplex, simplex.optimize())

@@ -1,5 +1,7 @@
 """Limits, faults and hard cases of the simplex method."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.lps import INF, assert_optimal, make_lp, random_lp
@@ -122,3 +124,13 @@ def test_netlib(folder, name, reference):
             assert result.inform == 0
         else:
             assert result.inform == 1 or result.solution.primal_infeasibility.size <= 1e-6
+
+
+def test_elastic_mode_logs_and_saves_in_terms_of_the_model():
+    lower = np.where(np.isfinite(MEDIUM.upper), MEDIUM.upper, MEDIUM.lower)
+    infeasible, events = replace(MEDIUM, lower=lower), []
+    options = PLAIN.replace(print_frequency=1, save_frequency=5, new_basis_file=11)
+    assert solve(infeasible, options, listener=events.append).inform == 1
+    assert max(getattr(event, "entering", 0) for event in events) < len(lower)
+    last = [event for event in events if isinstance(event, Checkpoint)][-1]
+    assert solve(infeasible, basis=last.basis).inform == 1
