@@ -87,7 +87,7 @@ WITNESSES = {
     "Minor iterations limit 1": "hs71",
     "Violation limit 0.01": "hs71",
     "Major step limit 0.01": "hs71",
-    "Linesearch tolerance 0.01": "hs71",
+    "Linesearch tolerance 0.01": "valley",
     "Nonderivative linesearch": "valley",
     "Penalty parameter 0.01": "hs71",
     "Elastic weightmax 0.01": "nonlinear elastic",

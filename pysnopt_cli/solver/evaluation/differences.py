@@ -18,6 +18,7 @@ from pysnopt_cli.solver.control import RunControl
 
 Places = NDArray[np.intp]
 
+_NARROWER = 0.1
 _LAST_RESORT = 1e-3  # the share of the usual interval to try when both sides are undefined
 
 
@@ -37,11 +38,24 @@ class Differences:
         self, problem: Problem, control: RunControl, sample: Callable[[Reals], Reals | None]
     ) -> None:
         self.central = False
+        self.stretch = 1.0  # a factor on the central interval
         self.forward_calls = self.central_calls = 0
         self._problem = problem
         self._control = control
         self._sample = sample
         self._grouped: tuple[bytes, list[Group]] = b"", []
+
+    def refine(self) -> bool:
+        """Go on to central differences, and then to narrower ones. False if neither is left.
+
+        The default interval allows for functions far less accurate than most are.
+        """
+        options = self._control.options
+        fixed = options.given("function_precision") or options.given("central_difference_interval")
+        if self.central and (fixed or self.stretch != 1):
+            return False
+        self.central, self.stretch = True, _NARROWER if self.central else 1.0
+        return True
 
     def fill(self, x: Reals, values: FunctionValues) -> FunctionValues | None:
         """Replace each derivative that is not finite. None if that proves impossible."""
@@ -83,7 +97,8 @@ class Differences:
 
     def _second_order(self, x: Reals, base: Reals, group: Group) -> Reals | None:
         """The slope of the parabola through steps a and b: (b^2 da - a^2 db) / (a b (b - a))."""
-        step = self._control.options.central_difference_interval * (1 + np.abs(x[group.columns]))
+        interval = self.stretch * self._control.options.central_difference_interval
+        step = interval * (1 + np.abs(x[group.columns]))
         below, above = self._room(x, group.columns)
         one_sided = np.minimum(step, np.maximum(below, above) / 2) * np.where(above < below, -1, 1)
         two_sided = np.minimum(below, above) >= step

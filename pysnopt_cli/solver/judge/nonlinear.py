@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.functions import FunctionValues
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
@@ -15,6 +16,9 @@ NEARLY = 100.0  # EXIT 4 is within this factor of the optimality tolerance
 _ABSOLUTE_FACTOR = 10.0
 # A point is infeasible if a unit step removes less than this share of its violation.
 _REMOVABLE_SHARE = 1e-3
+_STRETCH = 3.0  # of the interval, for a second opinion on differences
+_STAIR_STRETCH = 300.0  # if they are all zero, as between the steps of a rounded function
+_DISAGREEMENT = 1e-3  # the relative gap at which the second opinion overrules the first
 
 
 class Errors(NamedTuple):
@@ -65,6 +69,25 @@ def measure(evaluator: Evaluator, point: Point, pi: Reals) -> Errors:
         x_size,
         pi_size,
     )
+
+
+def second_opinion(
+    evaluator: Evaluator, x: Reals, values: FunctionValues, pi: Reals
+) -> tuple[Point, Errors] | None:
+    """The errors by differences over a wider interval, if they deny that the point is optimal.
+
+    Differences of a rough function vanish here and there by chance.
+    """
+    stairs = values.objective and len(values.gradient) and not values.gradient.any()
+    differences, before = evaluator.differences, evaluator.differences.stretch
+    differences.stretch = _STAIR_STRETCH if stairs else _STRETCH * before
+    point = evaluator.at(x)
+    differences.stretch = before
+    if point is None:
+        return None
+    errors = measure(evaluator, point, pi)
+    size = max(1.0, errors.pi_size, abs(point.objective))
+    return (point, errors) if errors.gap > _DISAGREEMENT * size else None
 
 
 def is_locally_infeasible(evaluator: Evaluator, point: Point, pi: Reals, options: Options) -> bool:

@@ -173,8 +173,7 @@ class MajorIterations:
     def _recover(self, step: Step, errors: Errors) -> bool:
         """Try the next remedy for a stall. False if none is left."""
         record, options = self.record, self.options
-        if self._lacks_accuracy():
-            self.evaluator.differences.central = True
+        if record.point.is_estimated and self.evaluator.differences.refine():
             record.point = self.evaluator.differentiate(record.point) or record.point
             self.progress = Progress(options.major_feasibility_tolerance)
             return True

@@ -79,7 +79,8 @@ class Radius:
         return None if forced else shorter
 
     def _square(self, step: Step) -> float:
-        move = step.p[: self._order]
+        scales = self._subproblem.scales
+        move = (step.p if scales is None else step.p / scales)[: self._order]
         return float(move.dot(move)) or math.inf
 
     def _is_feasible(self, point: Point) -> bool:

@@ -1,6 +1,7 @@
 """A nonlinear model from its start to its EXIT."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
-from pysnopt_cli.solver.judge.nonlinear import measure
+from pysnopt_cli.solver.judge.nonlinear import measure, second_opinion
 from pysnopt_cli.solver.linear import solve_linear
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.sqp.effort import Effort, OutOfEffortError
@@ -71,8 +72,10 @@ def run_sqp(
 
 
 def last_call(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> Outcome:
-    """Report the evaluations, and let the user's functions know that the run is over."""
+    """Confirm an optimum found by differences, and tell the functions that the run is over."""
     differences, counts = evaluator.differences, control.counts
+    if outcome.exit is Exit.OPTIMAL and differences.central:
+        outcome = _confirmed(evaluator, control, outcome)
     if counts.function_evaluations:
         calls = differences.forward_calls, differences.central_calls
         control.notify(NonlinearTotals(None, *calls, counts.hessian_evaluations))
@@ -82,6 +85,22 @@ def last_call(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> Ou
         except Stop as stop:
             _explain(stop, control)
     return outcome
+
+
+def _confirmed(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> Outcome:
+    values, x = outcome.function_values, outcome.basis.value[: evaluator.problem.column_count]
+    if values is None or evaluator.functions.automatic_derivatives:
+        return outcome
+    try:
+        denial = second_opinion(evaluator, x, values, evaluator.sense * outcome.duals)
+    except (Stop, ExitError) as error:
+        return replace(outcome, exit=_explain(error, control)[0])
+    if not denial:
+        return outcome
+    point, errors = denial
+    control.note("Differences over a wider interval deny that this point is optimal")
+    explain_stall(evaluator, point, errors, False, control)
+    return replace(outcome, exit=Exit.CANNOT_IMPROVE, function_values=point.values)
 
 
 def _explain(error: Stop | ExitError, control: RunControl) -> tuple[Exit, int]:

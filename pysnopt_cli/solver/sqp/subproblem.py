@@ -22,6 +22,7 @@ from pysnopt_cli.solver.sqp.linearization import Linearization
 
 # A subproblem is solved this much more closely than the model, or its errors would show.
 _MARGIN = 1e-3
+_LARGEST_SCALE = 32.0  # of a nonlinear column: the first Jacobian says little of later ones
 _LOOSEST = 1e-3  # optimality tolerance: phase 1 uses it too, on costs of 1
 
 
@@ -141,5 +142,7 @@ def _column_scales(evaluator: Evaluator, first: Point, control: RunControl) -> R
         options.scale_tolerance,
         *(kept if options.scale_option == 1 else (0, 0)),
     )
+    curved = scaled.scales[: evaluator.nonlinear_columns]
+    curved.clip(1 / _LARGEST_SCALE, _LARGEST_SCALE, out=curved)
     control.notify(scaled)
     return scaled.scales[:n]

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.smooth import INF, hs71, model, rosenbrock
+from support.smooth import INF, hs71, model, rosenbrock, without_derivatives
 from support.sqp import run
 
 from pysnopt_cli.model.exits import Exit
@@ -98,6 +98,14 @@ def test_low_precision(level, exit):
     solved = run(noisy(level))
     assert solved.result.exit is exit
     assert "Optimal" in solved.summary.split("No further progress")[1]
+
+
+def test_a_rounded_function_is_not_optimal_wherever_it_is_flat():
+    def spoil(values, x):
+        return without_derivatives(values, x)._replace(objective=round(values.objective, 1))
+
+    result = run(model(lambda x: np.sum((x - 9) ** 2), [1, 2], spoil=spoil)).result
+    assert result.exit is Exit.CANNOT_IMPROVE
 
 
 def test_a_stall_names_a_wrong_gradient_as_its_cause():

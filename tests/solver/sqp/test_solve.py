@@ -40,6 +40,10 @@ def test_without_derivatives_the_end_is_confirmed_by_central_differences():
     assert solved.result.counts.function_evaluations == len(problem.functions.points)
 
 
+def test_central_differences_narrow_when_their_own_error_stops_the_run():
+    assert run(rosenbrock((-2, 1), spoil=without_derivatives)).result.exit is Exit.OPTIMAL
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_dual_is_the_change_in_the_objective_per_unit_of_the_bound(sign):
     tight = {"major_optimality_tolerance": 1e-9, "major_feasibility_tolerance": 1e-10}
