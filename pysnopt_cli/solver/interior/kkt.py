@@ -65,8 +65,14 @@ class KKTSystem:
         if stop := self._control.stop_requested():
             raise ExitError(stop)
 
-    def factorize(self, values: Reals, curvature: Reals, shift: float, dual_shift: float) -> None:
-        """D is curvature + shift. Without pivoting, H must be convex and both shifts positive."""
+    def factorize(
+        self, values: Reals, curvature: Reals, shift: float, dual_shift: float, convex: bool = True
+    ) -> None:
+        """D is curvature + shift. Without pivoting, H must be convex and both shifts positive.
+
+        If H may not be convex, more than m negative eigenvalues leave nothing to solve with.
+        """
+        self._is_convex = convex
         self._values, self._shifts = values, (shift, -dual_shift)
         self._diagonal = diagonal = curvature + shift
         slacks = diagonal[self.n :]
@@ -94,7 +100,8 @@ class KKTSystem:
             )
             values = rescale(layout.rows, layout.columns, values, scales)
             diagonal = diagonal * scales * scales
-        factors.factorize(values, diagonal, THRESHOLDS[self.level])
+        most_negative = None if self._is_convex else self.m
+        factors.factorize(values, diagonal, THRESHOLDS[self.level], most_negative)
 
     def solve(self, b: Reals, c: Reals, dual_error: float, primal_error: float) -> Solution:
         """Refine until the first and the last equations have residuals within these errors."""

@@ -33,6 +33,7 @@ class NewtonSystem:
         self.kkt = KKTSystem(layout, model.movable[layout.n :], control, level=1)
         self.shift = self._last_shift = self._dual_shift = 0.0
         self._dependent = 0
+        self._had_to_grow = False
         self.secant = None
         if not exact:
             order = int(layout.kept_columns.searchsorted(model.evaluator.nonlinear_columns))
@@ -48,10 +49,13 @@ class NewtonSystem:
         else:
             curvature += 1.0
             self._values = self._without_hessian(jacobian)
-        self._curvature, self.shift = curvature, 0.0
+        # A shift that had to grow last time will hardly be unnecessary now.
+        first = self.shift = DECAY * self.shift if self._had_to_grow else 0.0
+        self._curvature, expected = curvature, DECAY * self._last_shift
         self._dual_shift = DUAL_SHIFT if self._dependent >= DEGENERATE else 0.0
         self._factorize()
         self._correct_inertia()
+        self._had_to_grow = self.shift > max(first, expected) > 0
         self._dependent = self._dependent + 1 if self._dual_shift else 0
 
     def least_squares(self, jacobian: Reals, weights: Reals, dual_shift: float) -> KKTSystem:
@@ -77,7 +81,7 @@ class NewtonSystem:
         return np.concatenate((np.zeros(len(self.model.layout.hessian_entries)), jacobian))
 
     def _factorize(self) -> None:
-        self.kkt.factorize(self._values, self._curvature, self.shift, self._dual_shift)
+        self.kkt.factorize(self._values, self._curvature, self.shift, self._dual_shift, convex=False)
 
     def _correct_inertia(self) -> None:
         kkt = self.kkt

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.events import Checkpoint, Note
 from pysnopt_cli.model.events.interior import InteriorIteration
@@ -24,6 +25,9 @@ from pysnopt_cli.solver.outcome import Outcome
 # small duality gap and of a point that can be rounded in full.
 MOST_EXTRA = 8
 FULL_TRIES = 2  # of those, with a small gap
+# The judge's measure is relative to the multipliers, which are huge where a model has no interior.
+# So its word counts only with a relative duality gap below this.
+NEARLY_CLOSED = 1e-4
 REACHES = 1e-6, 1e-8, 1e-11, 0.0  # how far the rounding may go when it cannot be done in full
 PATIENCE = 200  # iterations that lower neither the objective, nor the violation, nor the error
 PROGRESS = 1e-3  # the share by which one of them has to fall
@@ -75,23 +79,25 @@ class _Run:
         method = self.method
         try:
             for length, flag in method.iterates():
-                pi = method.model.multipliers(method.y * bool(self.evaluator.weight))
-                errors = measure(self.evaluator, method.current.point, pi)
+                errors = measure(self.evaluator, method.current.point, self._multipliers())
                 self._announce(errors, length, flag)
                 if outcome := self._finish(errors):
                     return outcome
                 self._watch(errors)
                 self._count()
         except BreakdownError:
-            if outcome := self._round(REACHES):
+            if self._gap() <= NEARLY_CLOSED and (outcome := self._round(REACHES)):
                 return outcome
             raise
         raise AssertionError
 
     def rounding(self) -> Rounding:
+        return Rounding(self.evaluator, self.method.current.point, self._multipliers())
+
+    def _multipliers(self) -> Reals:
+        """Where the objective is flat, any feasible point is stationary with none at all."""
         method = self.method
-        pi = method.model.multipliers(method.y * bool(self.evaluator.weight))
-        return Rounding(self.evaluator, method.current.point, pi)
+        return method.model.multipliers(method.y * method.gradient.any())
 
     def _finish(self, errors: Errors) -> Outcome | None:
         method, options, evaluator = self.method, self.control.options, self.evaluator
@@ -102,17 +108,22 @@ class _Run:
                 point = evaluator.differentiate(point) or point
                 method.move_to(method.current._replace(point=point))
             return None
-        if not errors.is_optimal(options):
+        if not errors.is_optimal(options) or (gap := self._gap()) > NEARLY_CLOSED:
             return None
+        settled = gap <= options.major_optimality_tolerance and errors.is_tight(options)
         self._passes += 1
-        gap = float(method.barrier.gap @ method.barrier.multiplier)
-        gap += abs(float(method.y @ method.current.residual))
-        size = method.model.objective_scale * max(abs(point.objective), 1.0)
-        closed = gap <= options.major_optimality_tolerance * size or not evaluator.weight
-        self._tries += closed and errors.is_tight(options)
+        self._tries += settled
         if self._passes > MOST_EXTRA or self._tries > FULL_TRIES:
             return self._round(REACHES)
-        return self._round(()) if closed and errors.is_tight(options) else None
+        return self._round(()) if settled else None
+
+    def _gap(self) -> float:
+        method = self.method
+        if not method.gradient.any():
+            return 0.0
+        gap = method.barrier.gap @ method.barrier.multiplier
+        gap += abs(method.y @ method.current.residual)
+        return float(gap) / max(abs(method.current.objective), method.model.objective_scale)
 
     def _round(self, reaches: tuple[float, ...]) -> Outcome | None:
         rounding = self.rounding()

@@ -8,7 +8,6 @@ class SymmetricFactors:
 
     tree: AssemblyTree
     size: int  # the entries of L
-    work: float  # about the multiply-adds of the last factorization
     inertia: tuple[int, int, int]  # how many eigenvalues are positive, negative and zero
     repaired: int  # pivots that `factorize_quasidefinite` had to replace
 
@@ -22,8 +21,13 @@ class SymmetricFactors:
     ) -> None:
         """`poll` is called many times a second, and may raise. Too large an L is a MemoryError."""
 
-    def factorize(self, values: Reals, diagonal: Reals, threshold: float) -> None:
-        """No entry of L exceeds 1 / threshold, which is in (0, 1/2]. The arrays are kept."""
+    def factorize(
+        self, values: Reals, diagonal: Reals, threshold: float, most_negative: int | None = None
+    ) -> None:
+        """No entry of L exceeds 1 / threshold, which is in (0, 1/2]. The arrays are kept.
+
+        With more than `most_negative` negative pivots it stops, and leaves nothing to solve with.
+        """
 
     def factorize_quasidefinite(self, values: Reals, diagonal: Reals, floor: Reals) -> None:
         """Without pivoting. Pivot i must be as far from zero as floor[i], and on the same side."""

@@ -30,6 +30,7 @@ cdef struct Block:  # what became of a node
 cdef class SymmetricFactors:
     cdef readonly AssemblyTree tree
     cdef readonly Py_ssize_t size
+    cdef bint is_complete
     cdef Front front
     cdef Arena arena
     cdef Block* blocks
@@ -77,14 +78,10 @@ cdef class SymmetricFactors:
     def repaired(self):
         return self.front.repaired
 
-    @property
-    def work(self):
-        return self.front.work
-
-    def factorize(self, values, diagonal, double threshold):
+    def factorize(self, values, diagonal, double threshold, most_negative=None):
         self.values, self.diagonal = values, diagonal
         self.front.threshold = threshold
-        self.factorize_nodes()
+        self.factorize_nodes(self.tree.order if most_negative is None else most_negative)
 
     def factorize_quasidefinite(self, values, diagonal, const double[::1] floor):
         cdef index_t k
@@ -92,14 +89,14 @@ cdef class SymmetricFactors:
             self.floor[k] = floor[self.tree.variable[k]]
         self.factorize(values, diagonal, 0.0)
 
-    cdef int factorize_nodes(self) except -1:
+    cdef int factorize_nodes(self, index_t most_negative) except -1:
         cdef AssemblyTree tree = self.tree
         cdef Front front = self.front
         cdef Block* block
         cdef index_t t, k, candidates, depth = 0, done = 0
         cdef Py_ssize_t i, indexed = 0, top = 0
         front.negative = front.zero = front.repaired = self.size = 0
-        front.work = 0.0
+        self.is_complete = False
         for t in range(tree.node_count):
             block = self.blocks + t
             depth -= tree.nodes[t].children
@@ -108,6 +105,8 @@ cdef class SymmetricFactors:
                 top = self.blocks[self.waiting[depth]].stack_start
             front.inverse, front.coupling = self.inverse + done, self.coupling + done
             block.pivots = front.eliminate(candidates)
+            if front.negative > most_negative:
+                return 0
             block.rest, block.delayed = front.size - block.pivots, candidates - block.pivots
             block.index_start, block.stack_start = indexed, top
             for k in range(block.pivots):
@@ -117,6 +116,7 @@ cdef class SymmetricFactors:
             indexed += block.rest
             self.waiting[depth] = t
             depth += 1
+        self.is_complete = True
         for k in range(tree.order):
             self.place[self.sequence[k]] = k
             self.sequence[k] = tree.variable[self.sequence[k]]
@@ -272,6 +272,8 @@ cdef class SymmetricFactors:
     def solve(self, const double[::1] right):
         solution = np.empty(self.tree.order)
         cdef double[::1] x = solution
+        if not self.is_complete:
+            raise ValueError("the factorization was not completed")
         if self.tree.order:
             self.substitute(&right[0], &x[0])
         return solution

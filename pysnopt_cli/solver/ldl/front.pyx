@@ -24,6 +24,18 @@ cdef double REPAIR_FACTOR = 100.0  # a lost pivot is put this far above the nois
 cdef object matmul = np.matmul
 
 
+cdef inline double largest_of(const double* a, Py_ssize_t count) noexcept:
+    """In four chains, so that no comparison waits for the one before."""
+    cdef double s0 = 0.0, s1 = 0.0, s2 = 0.0, s3 = 0.0
+    cdef Py_ssize_t i
+    for i in range(0, count - 3, 4):
+        s0, s1 = max(s0, fabs(a[i])), max(s1, fabs(a[i + 1]))
+        s2, s3 = max(s2, fabs(a[i + 2])), max(s3, fabs(a[i + 3]))
+    for i in range(count - count % 4, count):
+        s0 = max(s0, fabs(a[i]))
+    return max(max(s0, s1), max(s2, s3))
+
+
 @cython.final
 cdef class Front:
     cdef int clear(self, Py_ssize_t size) except -1:
@@ -124,14 +136,15 @@ cdef class Front:
     cdef inline double largest(self, Py_ssize_t k, Py_ssize_t j, Py_ssize_t skip) noexcept:
         """The largest entry of column j from row k on, without its diagonal and row `skip`."""
         cdef Py_ssize_t i, n = self.size
+        cdef double* column = self.a + j * n
         cdef double size = 0.0
         for i in range(k, j):
             if i != skip:
                 size = max(size, fabs(self.a[i * n + j]))
-        for i in range(j + 1, n):
-            if i != skip:
-                size = max(size, fabs(self.a[j * n + i]))
-        return size
+        if skip > j:
+            size = max(size, largest_of(column + j + 1, skip - j - 1))
+        skip = max(skip, j)
+        return max(size, largest_of(column + skip + 1, n - skip - 1))
 
     cdef inline void swap(self, Py_ssize_t i, Py_ssize_t j) noexcept:
         """Exchange rows and columns i <= j of the lower triangle."""
@@ -185,7 +198,6 @@ cdef class Front:
         cdef double[::1] product
         cdef double* source
         cdef double* target
-        self.work += work
         if work < BLAS_WORK or k1 - k0 < BLAS_DEPTH:
             self.update_by_loops(k0, k1, c0, c1)
             return 0

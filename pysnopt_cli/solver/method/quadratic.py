@@ -11,10 +11,11 @@ from pysnopt_cli.solver.qp.convexity import is_convex
 from pysnopt_cli.solver.qp.solve import run_active_set, solve_quadratic
 
 # The active-set method may spend this share of the interior method's least cost,
-COLD_ALLOWANCE = 0.3
+COLD_ALLOWANCE = 0.2
 WARM_ALLOWANCE = 3.0  # or this, from a basis,
 LEAST_ALLOWANCE = 3e6  # and in any case about what importing the interior method costs.
-MANY_FREE = 500  # free columns beyond the equations: each will be a superbasic
+MANY_EQUATIONS = 1000  # the first basis of more may alone cost more than the interior method
+MANY_FREE = 500  # free columns beyond the rows: each will be a superbasic
 
 
 def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) -> Outcome:
@@ -23,9 +24,7 @@ def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) ->
         return solve_quadratic(problem, control, start)
     if options.method == "interior":
         reason = "as the Method option asks"
-    elif start is None and (free := _free_columns(problem)) > MANY_FREE:
-        reason = f"for a model with {free} free columns"
-    else:
+    elif start or not (reason := _structure(problem)):
         if outcome := run_active_set(problem, control, start, _allowance(problem, start)):
             return outcome
         reason = "since the active-set method has used up its allowance of work"
@@ -36,10 +35,14 @@ def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) ->
     return _run_interior(problem, control) or solve_quadratic(problem, control, start)
 
 
-def _free_columns(problem: Problem) -> int:
-    n = problem.column_count
-    free = np.count_nonzero(np.isinf(problem.lower[:n]) & np.isinf(problem.upper[:n]))
-    return int(free) if free > problem.row_count + MANY_FREE else 0
+def _structure(problem: Problem) -> str:
+    """What makes a cold start of the active-set method not worth trying, if anything does."""
+    n, lower, upper = problem.column_count, problem.lower, problem.upper
+    equations = np.count_nonzero(lower[n:] == upper[n:])
+    if equations > MANY_EQUATIONS:
+        return f"for a model with {equations} equations"
+    free = np.count_nonzero(np.isinf(lower[:n]) & np.isinf(upper[:n]))
+    return f"for a model with {free} free columns" if free > problem.row_count + MANY_FREE else ""
 
 
 def _allowance(problem: Problem, start: Basis | None) -> float:
