@@ -101,6 +101,7 @@ cdef class Grader:
     cdef int cut_comment(self, Words* words) except -1:
         """Drop the words from a `$` or `*` on, unless that begins a name."""
         cdef int k
+        cdef bint in_pairs
         cdef Word word
         for k in range(1 if self.section == COLUMNS else 2, words.count):
             word = words.word[k]
@@ -109,7 +110,8 @@ cdef class Grader:
             if self.section != ROWS:
                 if is_in(word, self.targets):
                     continue
-                if word.length > 1 and k + 2 == words.count and is_number(words.word[k + 1]):
+                in_pairs = (words.count - k) % 2 == 0
+                if word.length > 1 and in_pairs and is_number(words.word[k + 1]):
                     continue  # an unknown name with its value, and worth a warning
             words.count = k
             break

@@ -2,7 +2,7 @@
 
 from pysnopt_cli.formats.doubts import Doubts, quoted
 from pysnopt_cli.formats.mps.codes import BoundType, Flaw, RowType, Section
-from pysnopt_cli.formats.mps.sections import KEYWORDS
+from pysnopt_cli.formats.mps.headings import KEYWORDS
 from pysnopt_cli.formats.names import suggestion
 from pysnopt_cli.formats.numbers import why_not_a_number
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from pysnopt_cli.formats.doubts import Doubts, quoted
+from pysnopt_cli.formats.mps import headings
 from pysnopt_cli.formats.mps.codes import Flaw, Section
 from pysnopt_cli.formats.mps.records import QuadraticHeading, Records, Sections, Stated
 from pysnopt_cli.formats.mps.scanner import Scanner
@@ -15,23 +16,6 @@ from pysnopt_cli.model.complaints import InputError
 
 MAX_TITLE_LINES = 10_000
 
-_DATA_SECTIONS = {section.name: section for section in Section if section < Section.QUADRATIC}
-_QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS", "HESSIAN"}
-_OBJECTIVE = {"OBJSENSE": "sense", "OBJSENS": "sense", "OBJNAME": "objective_name"}
-_UNSUPPORTED = {
-    "SOS": "special ordered sets",
-    "SETS": "special ordered sets",
-    "INDICATORS": "indicator constraints",
-    "CSECTION": "cones",
-    "LAZYCONS": "lazy constraints",
-    "USERCUTS": "user cuts",
-    "GENCONS": "general constraints",
-    "PWLOBJ": "piecewise-linear objectives",
-}
-_BEFORE_ROWS = {"NAME", "ROWS", *_OBJECTIVE}
-KEYWORDS = {"ENDATA", *_BEFORE_ROWS, *_DATA_SECTIONS, *_QUADRATIC, *_UNSUPPORTED}
-_NAME_FIELD = slice(14, 22)
-_DATA_INDENT = 4
 _CUT_SHORT = "the file ends here with no ENDATA line, so it may have been cut short"
 
 
@@ -115,13 +99,13 @@ class _Outline:
         words = without_sequence_number(line).split()
         if not words:
             return False
-        if words[0][0] in "*$" and (flaws != Flaw.UNKNOWN_NAME or words[0] in "*$"):
+        if words[0][0] in "*$" and self.is_comment(words, flaws):
             self.comment(words)
         elif self.is_heading(line, words):
             self.heading(line, words)
         elif self.section == Section.OTHER:
             self.loose_line(words)
-        elif self.section == Section.COLUMNS and flaws and "MARKER" in line and self.marker(words):
+        elif self.section == Section.COLUMNS and flaws >= Flaw.BAD_NUMBER and self.marker(words):
             pass
         elif flaws == Flaw.UNKNOWN_NAME or (not flaws and line[0] in " \t"):
             return True
@@ -132,55 +116,53 @@ class _Outline:
             return True
         return False
 
+    def is_comment(self, words: list[str], flaws: int) -> bool:
+        """Names may start with `*` or `$` too, and a faulty entry of one must not be lost."""
+        if len(words) == 1 or len(words[0]) == 1 or words[0].startswith("*SENSE:"):
+            return True
+        return flaws != Flaw.UNKNOWN_NAME and self.scanner.rows.number(words[1].encode()) < 0
+
+    def is_heading(self, line: str, words: list[str]) -> bool:
+        if Section.ROWS in self.seen:
+            return headings.is_later_heading(line, words, self.section, self.indent)
+        return headings.is_first_heading(words)
+
     def comment(self, words: list[str]) -> None:
         if words[0].startswith("*SENSE:"):
             text = "".join(words).removeprefix("*SENSE:")
             self.sections.sense_comment = Stated(text, self.scanner.line)
 
-    def is_heading(self, line: str, words: list[str]) -> bool:
-        keyword = words[0].upper()
-        alone = len(words) == 1 or words[1][0] in "*$"
-        if Section.ROWS not in self.seen:
-            return keyword in _BEFORE_ROWS and (alone or keyword != "ROWS")
-        if keyword not in KEYWORDS:
-            return False
-        indent = len(line) - len(line.lstrip(" \t"))
-        if line[0] == "\t" or indent >= _DATA_INDENT:
-            return indent == self.indent and len(words) <= 2
-        if keyword in _DATA_SECTIONS:  # free data may start in column 1, with a set called RHS
-            return alone or (len(words) == 2 and self.section != _DATA_SECTIONS[keyword])
-        return alone or indent == self.indent
-
     def heading(self, line: str, words: list[str]) -> None:
-        keyword = words[0].upper()
-        given = "" if len(words) == 1 or words[1][0] == "$" else _after_first_word(line)
+        keyword, given = words[0].upper(), headings.argument(line)
         if self.awaited:
             raise self.fault(f"{self.awaited} has no value before this section starts")
         self.section = Section.OTHER
-        if keyword in _DATA_SECTIONS:
-            self.section = _DATA_SECTIONS[keyword]
+        if keyword in headings.DATA_SECTIONS:
+            self.section = headings.DATA_SECTIONS[keyword]
             if keyword == "ROWS":
-                self.indent = len(line) - len(line.lstrip(" \t"))
-        elif keyword in _QUADRATIC:
+                self.indent = headings.indent(line)
+        elif keyword in headings.QUADRATIC:
             self.section = Section.QUADRATIC
             row = given if keyword in ("QSECTION", "QCMATRIX") else ""
             first = self.scanner.records[Section.QUADRATIC].count
             heading = QuadraticHeading(keyword, row, self.scanner.line, first)
             self.sections.quadratic_headings.append(heading)
-        elif keyword in _OBJECTIVE:
+        elif keyword in headings.OBJECTIVE:
             self.awaited = keyword
             if given and (keyword == "OBJNAME" or given[0] != "*"):
                 self.loose_line([given])
         elif keyword == "NAME":
             if Section.ROWS in self.seen:
                 raise self.fault("a second model starts here, but the first has no ENDATA line")
-            self.sections.name = _problem_name(line, given)
+            self.sections.name = headings.problem_name(line)
         elif keyword == "ENDATA":
             if Section.COLUMNS not in self.seen:
                 raise self.fault("the model ends here, but it has no COLUMNS section")
             self.scanner.finished = True
         else:
-            raise self.fault(f"section {keyword}: {_UNSUPPORTED[keyword]} are not supported")
+            raise self.fault(
+                f"section {keyword}: {headings.UNSUPPORTED[keyword]} are not supported"
+            )
         self.seen.add(self.section)
         self.scanner.enter(self.section)
 
@@ -188,7 +170,7 @@ class _Outline:
         """A line outside the data sections: the objective's sense or name, or a title."""
         line = self.scanner.line
         if self.awaited:
-            setattr(self.sections, _OBJECTIVE[self.awaited], Stated(" ".join(words), line))
+            setattr(self.sections, headings.OBJECTIVE[self.awaited], Stated(" ".join(words), line))
             self.awaited = ""
         elif Section.ROWS in self.seen:
             raise self.fault(f"{quoted(words[0])} stands where a section's name should")
@@ -205,6 +187,8 @@ class _Outline:
     def marker(self, words: list[str]) -> bool:
         """Act on the line, if it is a marker."""
         bare = [word.strip("'\"\u2018\u2019").upper() for word in words]
+        if "MARKER" not in bare:
+            return False
         if "SOSORG" in bare:
             raise self.fault("marker SOSORG: special ordered sets are not supported")
         if "INTORG" in bare and not self.has_markers:
@@ -227,14 +211,3 @@ class _Outline:
 
     def fault(self, cause: str) -> InputError:
         return self.doubts.fault(self.scanner.line, cause)
-
-
-def _after_first_word(line: str) -> str:
-    return without_sequence_number(line).split(None, 1)[1].strip()
-
-
-def _problem_name(line: str, given: str) -> str:
-    """Columns 15 to 22 in the fixed format, where a remark may follow; else all that is given."""
-    if given and line.find(given, len("NAME")) == _NAME_FIELD.start:
-        return max(line[_NAME_FIELD].strip(), given.split()[0], key=len)
-    return given.removesuffix(" FREE").strip()

@@ -26,6 +26,9 @@ def choose_set(
     number = find_name(_RESERVED.get(section), names)
     is_reserved = records.owner == (-1 if number is None else number)
     reserved, records = records[is_reserved], records.where(~is_reserved)
+    if number is not None and len(reserved) and not names[number].isupper():
+        text = f"set {quoted(names[number])} is read as {_RESERVED[section]}: it gives only a start"
+        doubts.add("reserved set", reserved.line[0], text)
     if wanted is not None:
         return Chosen(*_named_set(section, records, names, wanted, doubts), reserved)
     if not len(records):

@@ -46,7 +46,9 @@ LAYOUTS = {
     "type in column 3": lambda text: re.sub(r"(?m)^ ([NLGE])  ", r"  \1 ", text),
     "comments": lambda text: re.sub(r"(?m)^( .*)$", r"\1  $ per week\n* so\n   * and so", text),
     "more after the end": lambda text: text + "ENDRUN\nNAME OTHER\nROWS\n\0\0",
-    "MARKER as a column": lambda text: text.replace("COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTEND'\n"),
+    "a marker in lower case": lambda text: text.replace(
+        "COLUMNS\n", "COLUMNS\n m 'marker' 'intend'\n"
+    ),
 }
 
 

@@ -14,6 +14,7 @@ from pysnopt_cli.model.complaints import ModelError
         ("1.5", "1,5", 8, "'1,5' has a comma: write a decimal point"),
         ("0.25", "0,25", 15, "decimal comma"),
         ("   3\n MI", " 3,5\n MI", 19, "decimal comma"),
+        ("RNG       LIMIT              2.5", "*R* LIMIT 2,5", 17, "decimal comma"),
         ("-2", "\u22122", 10, "plain minus sign"),
         ("1.5", "1.5x", 8, "'1.5x' is not a number"),
         ("1.5", "nan", 8, "'nan' is not a number"),

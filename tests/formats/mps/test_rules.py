@@ -194,6 +194,8 @@ def test_strict(read):
         ("RANGES", " RHS LIMIT 4", "repeated right-hand side"),
         ("ENDATA", " UP BND W 1", "unknown column"),
         ("ENDATA", " BV INITIAL X", "initial type"),
+        ("ENDATA", " FX initial X 1", "reserved set"),
+        ("RHS", " Z *OBJ* 1 COST 0", "unknown row"),
         ("ROWS", "MAXIMIZE", "text above ROWS"),
     ],
 )
