@@ -45,10 +45,9 @@ def read_stages(reader: LineReader, core: Core) -> Stages:
     if not stages.numbers:
         raise reader.fault("no period is listed")
     if firsts:
-        for stage, starts in zip(
-            (stages.of_column, stages.of_row), np.array(firsts).T, strict=True
-        ):
-            stage[:] = np.searchsorted(starts[1:], np.arange(len(stage)), "right")
+        columns, rows = np.array(firsts)[1:].T
+        stages.of_column[:] = np.searchsorted(columns, np.arange(n), "right")
+        stages.of_row[:] = np.searchsorted(rows, np.arange(m), "right")
     _check(reader, core, stages)
     return stages
 

@@ -5,7 +5,6 @@ import pytest
 from support.mps import SMALL, card, dense
 
 from pysnopt_cli.formats.models import read_model
-from pysnopt_cli.formats.mps.jacobian import split_jacobian
 from pysnopt_cli.model.complaints import ModelError
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
@@ -222,7 +221,8 @@ def test_aij_tolerance(read):
 def test_the_jacobian_block(read, layout, index, value):
     text = "ROWS\n E F\n E G\n N C\nCOLUMNS\n X G 0 C 3\n X F 2\n Y G 4\n Z F 5\nENDATA"
     counts = {"nonlinear_constraints": 2, "nonlinear_variables": 2, "jacobian": layout}
-    linear, pattern = split_jacobian(read(text, **counts), Options(**counts))
+    problem = read(text, **counts)
+    linear, pattern = problem.matrix, problem.functions.jacobian_pattern
     assert (pattern.shape, pattern.index.tolist(), pattern.value.tolist()) == ((2, 2), index, value)
     assert dense(linear).tolist() == [[0, 0, 5], [0, 0, 0], [3, 0, 0]]
 
