@@ -43,13 +43,16 @@ def solve_linear(problem: Problem, control: RunControl, start: Basis | None = No
         return outcome
     if options.elastic_mode == ELASTIC_NEVER and proves_infeasible(problem, outcome.duals):
         return outcome
-    return _settle_infeasibility(problem, control, outcome)
+    return _settle_infeasibility(problem, control, outcome, cold=start is None)
 
 
-def _settle_infeasibility(problem: Problem, control: RunControl, claim: Outcome) -> Outcome:
+def _settle_infeasibility(
+    problem: Problem, control: RunControl, claim: Outcome, cold: bool
+) -> Outcome:
+    """A cold run begins afresh: the slack basis is dual feasible here, and the claim's is not."""
     options = control.options
     control.note("Elastic mode: minimizing the sum of the violations")
-    least = minimize_violation(problem, control, claim.basis)
+    least = minimize_violation(problem, control, None if cold else claim.basis)
     if least.exit != Exit.OPTIMAL:
         unproven = least.exit in (Exit.INFEASIBLE, Exit.UNBOUNDED)  # which that model cannot be
         return replace(least, exit=Exit.ROW_CHECK_FAILED) if unproven else least

@@ -21,7 +21,7 @@ cdef inline void add_term(Extreme* extreme, double term) noexcept:
         extreme.infinite += 1
 
 
-cdef inline Activity measure(Line line, const Range* box, index_t left_out) noexcept:
+cdef inline Activity measure(Line line, const Range* box) noexcept:
     cdef Extreme least = Extreme(0.0, 0.0, 0), most = least
     cdef Activity activity
     cdef Entry* entry
@@ -29,46 +29,59 @@ cdef inline Activity measure(Line line, const Range* box, index_t left_out) noex
     cdef double one, other
     for place in range(line.length):
         entry = &line.entries[place]
-        if entry.index != left_out:
-            one = entry.value * box[entry.index].at[AT_LOWER]
-            other = entry.value * box[entry.index].at[AT_UPPER]
-            add_term(&least, min(one, other))
-            add_term(&most, max(one, other))
+        one = entry.value * box[entry.index].at[AT_LOWER]
+        other = entry.value * box[entry.index].at[AT_UPPER]
+        add_term(&least, min(one, other))
+        add_term(&most, max(one, other))
     activity.at[AT_LOWER] = least
     activity.at[AT_UPPER] = most
     return activity
 
 
-cdef inline bint stays_within(const Activity* activity, int side, double limit) noexcept:
-    """Whether the sum never passes a limit on this side."""
-    cdef const Extreme* extreme = &activity.at[side]
+cdef inline Extreme measure_side(Line line, const Range* box, int side, index_t left_out) noexcept:
+    """Gives up at the second infinite term, from which nothing follows."""
+    cdef Extreme extreme = Extreme(0.0, 0.0, 0)
+    cdef Entry* entry
+    cdef index_t place
+    for place in range(line.length):
+        entry = &line.entries[place]
+        if entry.index != left_out:
+            add_term(&extreme, entry.value * box[entry.index].at[through(side, entry.value)])
+            if extreme.infinite > 1:
+                break
+    return extreme
+
+
+cdef inline bint stays_within(Extreme extreme, int side, double limit) noexcept:
+    """Whether a sum with this extreme on this side never passes a limit."""
     return (
         not extreme.infinite and outward(side) * (extreme.total - limit) <= ROUNDING * extreme.size
     )
 
 
-cdef inline bint stays_clear(const Activity* activity, int side, double limit) noexcept:
-    """Whether the sum never even reaches a limit on this side."""
-    cdef const Extreme* extreme = &activity.at[side]
-    return not extreme.infinite and outward(side) * (limit - extreme.total) > CLEAR * extreme.size
+cdef inline bint stays_clear(Extreme extreme, int side, double limit, double margin) noexcept:
+    """Whether it never even comes within a margin of the limit."""
+    return not extreme.infinite and (
+        outward(side) * (limit - extreme.total) > CLEAR * extreme.size + margin
+    )
 
 
 cdef inline double implied_bound(
-    Line line, const Activity* activity, Range limits, const Range* box, index_t variable,
+    Line line, Extreme opposite, double limit, const Range* box, index_t variable,
     double coefficient, int side,
 ) noexcept:
-    """The bound on one side of a variable that follows from the limits on a line's sum.
+    """The bound on one side of a variable that follows from a limit on a line's sum.
 
-    A bound within rounding of the box's own is returned as exactly that.
+    `opposite` is the sum's extreme away from the limit. A bound within rounding of the box's own
+    is returned as exactly that.
     """
-    cdef int limited = through(side, coefficient)
-    cdef Extreme rest = activity.at[1 - limited]
-    cdef double limit = limits.at[limited], own = coefficient * box[variable].at[1 - side]
-    if not is_finite(limit) or rest.infinite > (not is_finite(own)):
+    cdef Extreme rest = opposite
+    cdef double own = coefficient * box[variable].at[1 - side]
+    if rest.infinite > (not is_finite(own)):
         return outward(side) * INFINITY
     if is_finite(own):
         if fabs(own) > DOMINANT * rest.size:
-            rest = measure(line, box, variable).at[1 - limited]
+            rest = measure_side(line, box, through(1 - side, coefficient), variable)
         else:
             rest.total -= own
             rest.size -= fabs(own)

@@ -2,9 +2,17 @@
 #
 # An equation with a column that no other has is independent, and is set aside, again and again.
 # The rest are copied and put through Gaussian elimination, shortest column first, for as long as
-# an allowance of work lasts. Each that ends as 0 = 0 is dependent.
+# an allowance of work lasts. Each that ends as 0 = 0 shows a dependence.
+#
+# Any equation that went into that sum alone may then go. The longest is best: without it many
+# columns of a network are singletons.
 
-cdef int64_t WORK_PER_ELEMENT = 4
+cdef int64_t WORK_PER_ELEMENT = 8
+
+cdef struct Sum:  # of equations
+    double constant
+    index_t longest  # the longest equation that is part of no other sum
+    index_t length  # and its length
 
 
 cdef int drop_dependent_equations(Model model) except -1:
@@ -16,7 +24,7 @@ cdef int drop_dependent_equations(Model model) except -1:
     if elements == 0:
         return 0
     cdef Line* lines = <Line*>arena.zeros(model.variables * sizeof(Line))
-    cdef double* constant = arena.reals(model.variables)
+    cdef Sum* sums = <Sum*>arena.zeros(model.variables * sizeof(Sum))
     cdef index_t column, row, place
     cdef Line line
     pool.reserve(2 * elements)
@@ -25,15 +33,15 @@ cdef int drop_dependent_equations(Model model) except -1:
     for row in range(model.columns, model.variables):
         if is_entangled[row]:
             line = model.lines[row]
-            constant[row] = model.bounds[row].at[AT_LOWER]
+            sums[row] = Sum(model.bounds[row].at[AT_LOWER], row, line.length)
             pool.move(&lines[row], line.length)
             for place in range(line.length):
                 link(lines, row, line.entries[place].index, line.entries[place].value)
-    eliminate_within(lines, pool, constant, model.columns, WORK_PER_ELEMENT * elements)
+    eliminate_within(lines, pool, sums, model.columns, WORK_PER_ELEMENT * elements)
     for row in range(model.columns, model.variables):
-        if is_entangled[row] and lines[row].length == 0 and constant[row] == 0.0:
+        if is_entangled[row] and lines[row].length == 0 and sums[row].constant == 0.0:
             model.tally(DEPENDENT_EQUATION)
-            drop_row(model, row)
+            drop_row(model, sums[row].longest)
     return 0
 
 
@@ -72,7 +80,7 @@ cdef int64_t find_entangled(Model model, Arena arena, char* is_entangled, index_
 
 
 cdef int eliminate_within(
-    Line* lines, Pool pool, double* constant, index_t columns, int64_t allowance
+    Line* lines, Pool pool, Sum* sums, index_t columns, int64_t allowance
 ) except -1:
     """Sweep the columns, pivoting where that is cheap; what counts as cheap doubles each sweep."""
     cdef int64_t work, cheap = 4
@@ -86,7 +94,7 @@ cdef int eliminate_within(
             pivot = shortest_stable(lines, lines[column])
             work = <int64_t>(lines[column].length - 1) * lines[pivot.index].length
             if work <= min(cheap, allowance):
-                pivot_on(lines, pool, constant, column, pivot)
+                pivot_on(lines, pool, sums, column, pivot)
                 allowance -= work
             else:
                 left += 1
@@ -108,15 +116,18 @@ cdef inline Entry shortest_stable(Line* lines, Line column) noexcept:
     return best[0]
 
 
-cdef int pivot_on(Line* lines, Pool pool, double* constant, index_t column, Entry pivot) except -1:
+cdef int pivot_on(Line* lines, Pool pool, Sum* sums, index_t column, Entry pivot) except -1:
     """Clear a column from the other equations, and leave the pivot's out from then on."""
     cdef index_t place, row
+    cdef Sum used = sums[pivot.index]
     cdef double multiple
     for place in range(lines[column].length):
         row = lines[column].entries[place].index
         if row != pivot.index:
             multiple = lines[column].entries[place].value / pivot.value
-            constant[row] = difference(constant[row], multiple * constant[pivot.index])
+            sums[row].constant = difference(sums[row].constant, multiple * used.constant)
+            if lines[column].length == 2 and used.length > sums[row].length:
+                sums[row].longest, sums[row].length = used.longest, used.length
             subtract_row(lines, pool, row, multiple, pivot.index, column)
     detach(lines, pivot.index)
     detach(lines, column)

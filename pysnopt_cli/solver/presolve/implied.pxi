@@ -7,7 +7,6 @@
 # A constraint that is never reached can always go. One that is reached but not passed can go only
 # if the box owes nothing to it.
 
-cdef int PASSES = 2
 cdef double PROGRESS = 1e-3  # a bound must move by this share of itself to be worth having
 
 
@@ -17,70 +16,62 @@ cdef class Propagation:
     cdef Range* box  # per variable: a column's value, or a row's dual
     cdef Range* limits  # per variable: on its line's sum
     cdef char* is_source  # per variable: whether its line has narrowed the box
-    cdef Range* found  # per entry of the line in hand
 
     def __cinit__(self, index_t variables):
         self.arena = Arena()
         self.box = <Range*>self.arena.zeros(variables * sizeof(Range))
         self.limits = <Range*>self.arena.zeros(variables * sizeof(Range))
-        self.found = <Range*>self.arena.zeros(variables * sizeof(Range))
         self.is_source = <char*>self.arena.zeros(variables)
 
 
 cdef void narrow(Model model, Propagation work, index_t first, index_t last) noexcept:
-    """Narrow the box by the lines from first to last."""
+    """Narrow the box by the lines from first to last: the singletons, and then the others."""
     cdef index_t variable
-    cdef int _
-    for variable in range(first, last):
-        if model.status[variable].alive and model.lines[variable].length == 1:
-            narrow_by_line(model.lines[variable], work, variable)
-    for _ in range(PASSES):
+    cdef int side, sweep
+    for sweep in range(2):
         for variable in range(first, last):
-            if model.status[variable].alive and not is_free(work.limits[variable]):
-                narrow_by_line(model.lines[variable], work, variable)
+            if model.status[variable].alive and (model.lines[variable].length == 1) == (sweep == 0):
+                for side in range(2):
+                    if is_finite(work.limits[variable].at[side]):
+                        narrow_by_line(model, work, variable, side)
 
 
-cdef void narrow_by_line(Line line, Propagation work, index_t variable) noexcept:
-    cdef Range limits = work.limits[variable]
-    cdef Activity activity = measure(line, work.box, -1)
-    cdef Range* found = work.found
+cdef inline void narrow_by_line(
+    Model model, Propagation work, index_t variable, int limited
+) noexcept:
+    cdef Line line = model.lines[variable]
+    cdef Extreme opposite = measure_side(line, work.box, 1 - limited, -1)
+    cdef double limit = work.limits[variable].at[limited], bound
+    cdef double room = INFINITY if opposite.infinite else fabs(limit - opposite.total)
     cdef Range* box
     cdef Entry* entry
     cdef index_t place
     cdef int side
-    cdef double bound
-    if not (can_imply(&activity, limits, AT_LOWER) or can_imply(&activity, limits, AT_UPPER)):
-        return
-    for place in range(line.length):
+    if variable >= model.columns and stays_clear(opposite, 1 - limited, limit, PLAIN):
+        model.contradict(variable)
+    for place in range(line.length if opposite.infinite <= 1 else 0):
         entry = &line.entries[place]
-        for side in range(2):
-            found[place].at[side] = implied_bound(
-                line, &activity, limits, work.box, entry.index, entry.value, side
-            )
-    for place in range(line.length):
-        box = &work.box[line.entries[place].index]
-        for side in range(2):
-            bound = found[place].at[side]
-            if outward(side) * (box.at[side] - bound) > PROGRESS * fabs(bound):
-                if outward(side) * (bound - box.at[1 - side]) >= 0.0:
-                    box.at[side] = bound
-                    work.is_source[variable] = True
-
-
-cdef inline bint can_imply(const Activity* activity, Range limits, int side) noexcept:
-    return is_finite(limits.at[side]) and activity.at[1 - side].infinite <= 1
+        box = &work.box[entry.index]
+        if fabs(entry.value) * (box.at[AT_UPPER] - box.at[AT_LOWER]) < room:
+            continue
+        side = through(limited, entry.value)
+        bound = implied_bound(line, opposite, limit, work.box, entry.index, entry.value, side)
+        if outward(side) * (box.at[side] - bound) > PROGRESS * fabs(bound):
+            if outward(side) * (bound - box.at[1 - side]) >= 0.0:
+                box.at[side] = bound
+                work.is_source[variable] = True
 
 
 cdef inline bint is_needless(
-    Propagation work, const Activity* activity, index_t variable, int side, double limit
+    Model model, Propagation work, index_t variable, int side, double limit
 ) noexcept:
+    cdef Extreme extreme = measure_side(model.lines[variable], work.box, side, -1)
     if work.is_source[variable]:
-        return stays_clear(activity, side, limit)
-    return stays_within(activity, side, limit)
+        return stays_clear(extreme, side, limit, 0.0)
+    return stays_within(extreme, side, limit)
 
 
 cdef int reduce_by_primal_bounds(Model model, Propagation work) except -1:
-    cdef Activity activity
     cdef Range bounds
     cdef index_t row
     cdef int side
@@ -91,9 +82,10 @@ cdef int reduce_by_primal_bounds(Model model, Propagation work) except -1:
     for row in range(model.columns, model.variables):
         bounds = model.bounds[row]
         if model.status[row].alive and not is_point(bounds):
-            activity = measure(model.lines[row], work.box, -1)
             for side in range(2):
-                if is_needless(work, &activity, row, side, bounds.at[side]):
+                if is_finite(bounds.at[side]) and is_needless(
+                    model, work, row, side, bounds.at[side]
+                ):
                     model.drop_bound(row, side)
                     model.enqueue(row)
     return 0
@@ -101,7 +93,6 @@ cdef int reduce_by_primal_bounds(Model model, Propagation work) except -1:
 
 cdef int reduce_by_dual_bounds(Model model, Propagation work) except -1:
     """Follows the primal pass at once. A bound that its box keeps clear of counts as absent."""
-    cdef Activity activity
     cdef Range bounds
     cdef index_t column, row
     cdef int side
@@ -119,10 +110,9 @@ cdef int reduce_by_dual_bounds(Model model, Propagation work) except -1:
     narrow(model, work, 0, model.columns)
     for column in range(model.columns):
         if model.status[column].alive:
-            activity = measure(model.lines[column], work.box, -1)
             for side in range(2):
                 if is_finite(model.bounds[column].at[1 - side]) and is_needless(
-                    work, &activity, column, side, model.cost[column]
+                    model, work, column, side, model.cost[column]
                 ):
                     model.tally(PRICED_OUT_COLUMN)
                     fix_column(model, column, 1 - side)

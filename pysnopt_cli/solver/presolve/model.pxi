@@ -45,6 +45,7 @@ cdef class Model:
     cdef index_t queue_start, queue_length
     cdef index_t counts[<int>REDUCTION_COUNT]
     cdef readonly index_t remaining  # variables
+    cdef readonly index_t contradiction  # a row that plainly cannot be met, or -1
     cdef readonly History history
     cdef Arena arena
     cdef Pool pool
@@ -54,7 +55,7 @@ cdef class Model:
         cdef Arena arena = Arena()
         cdef index_t variable, columns = cost.shape[0], variables = lower.shape[0]
         self.arena, self.pool, self.history = arena, Pool(), History()
-        self.columns = columns
+        self.columns, self.contradiction = columns, -1
         self.variables = self.remaining = variables
         self.lines = <Line*>arena.zeros(variables * sizeof(Line))
         self.bounds = <Range*>arena.zeros(variables * sizeof(Range))
@@ -96,6 +97,10 @@ cdef class Model:
     cdef inline void tally(self, Reduction reduction) noexcept:
         self.counts[<int>reduction] += 1
 
+    cdef inline void contradict(self, index_t row) noexcept:
+        if self.contradiction < 0:
+            self.contradiction = row
+
     cdef inline void enqueue(self, index_t variable) noexcept:
         cdef index_t place = self.queue_start - (self.variables - self.queue_length)
         if not self.status[variable].queued:
@@ -130,7 +135,7 @@ cdef class Model:
         if self.status[row].changes:
             if not self.is_due(row):
                 return NULL
-            self.activities[row - self.columns] = measure(self.lines[row], self.box, -1)
+            self.activities[row - self.columns] = measure(self.lines[row], self.box)
             self.status[row].changes = 0
         return &self.activities[row - self.columns]
 

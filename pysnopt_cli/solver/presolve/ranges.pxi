@@ -5,6 +5,8 @@
 
 cdef double ROUNDING = 1e-12  # two numbers that agree to this share of their terms are equal
 cdef double CLEAR = 1e-7  # and from this share on they differ for certain
+cdef double HARMLESS = 1e-9  # an absolute violation this small is none
+cdef double PLAIN = 1e-4  # and one this large is worth a word
 
 cdef struct Range:
     double at[2]

@@ -8,9 +8,9 @@ from pysnopt_cli.solver.presolve import reducer
 from pysnopt_cli.solver.presolve.reduced import ReducedModel, SelectedNames
 
 MOST_ROUNDS = 20
-WORTHWHILE = 0.01  # the share of the variables that a round must remove to earn another
+WORTHWHILE = 0.08  # the share of the variables that a round must remove to earn another
 # The elements that one substitution may add. The sparse ones go first, as in Markowitz's rule.
-GROWTH_LIMITS = (-1, 10)
+GROWTH_LIMITS = (-1, 5, 25)
 
 
 def presolve(problem: Problem, control: RunControl) -> ReducedModel:
@@ -18,16 +18,18 @@ def presolve(problem: Problem, control: RunControl) -> ReducedModel:
     sense = -1.0 if problem.maximize else 1.0
     model = reducer.Model(problem.matrix, problem.lower, problem.upper, sense * problem.cost)
     reducer.apply_local_rules(model)
-    for _ in range(MOST_ROUNDS):
+    for number in range(MOST_ROUNDS):
+        if model.contradiction >= 0 or control.stop_requested():
+            break
         before = model.remaining
         reducer.merge_parallel_lines(model)
         reducer.propagate_bounds(model)
-        for most_growth in GROWTH_LIMITS:
-            reducer.substitute_free_columns(model, most_growth)
-            reducer.apply_local_rules(model)
-        if before - model.remaining <= WORTHWHILE * before or control.stop_requested():
+        reducer.substitute_free_columns(model, GROWTH_LIMITS)
+        if number == 0:  # the later rounds seldom uncover more
+            reducer.remove_dependent_equations(model)
+        reducer.apply_local_rules(model)
+        if before - model.remaining <= WORTHWHILE * before:
             break
-    reducer.remove_dependent_equations(model)
     reduced = _extract(problem, model, sense)
     if control.listener:
         counts = dict(zip(REDUCTIONS, reducer.count_reductions(model), strict=True))
@@ -51,7 +53,8 @@ def _extract(original: Problem, model: reducer.Model, sense: float) -> ReducedMo
         row_names=SelectedNames(original.row_names, rows),
         start=hints and StartingPoint(hints.x[columns], hints.state[columns]),
     )
-    return ReducedModel(original, problem, kept, model.history)
+    contradiction = model.contradiction if model.contradiction >= 0 else None
+    return ReducedModel(original, problem, kept, model.history, contradiction)
 
 
 def _size(problem: Problem) -> Size:

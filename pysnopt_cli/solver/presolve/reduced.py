@@ -21,6 +21,7 @@ class ReducedModel:
     problem: Problem
     kept: Indices  # the original number of each variable of `problem`
     history: History
+    contradiction: int | None  # a row, as a variable of the original, that seems impossible to meet
 
     def restore(self, basis: Basis, duals: Reals) -> tuple[Basis, Reals]:
         """The original's basis and duals. Every column needs a value; optimality is not needed."""
@@ -39,6 +40,12 @@ class ReducedModel:
         between = state == _BETWEEN
         state[between] = value[between] >= original.upper[between]
         return Basis(state, value), sense * reduced[columns:] + 0.0
+
+    def restore_proof(self, multipliers: Reals) -> Reals:
+        """The original's Farkas multipliers, which are duals of the model without its costs."""
+        slope = np.concatenate((-column_sums(self.problem.matrix, multipliers)[0], multipliers))
+        state = np.where(slope == 0, State.BASIC, slope < 0).astype(np.int8)
+        return self._undo(np.zeros(len(slope)), slope, state, 0.0)[1][self.original.column_count :]
 
     def _undo(
         self, value: Reals, reduced: Reals, state: States, cost_weight: float

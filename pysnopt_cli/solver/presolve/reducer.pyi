@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from pysnopt_cli.model.arrays import Indices, Reals, States
 from pysnopt_cli.model.sparse import SparseMatrix
 
@@ -7,14 +9,15 @@ class History:
 
 class Model:
     remaining: int
+    contradiction: int
     history: History
     def __init__(self, matrix: SparseMatrix, lower: Reals, upper: Reals, cost: Reals) -> None: ...
 
 def apply_local_rules(model: Model) -> None:
     """Read every row and column that has changed, until none is left to reduce."""
 
-def substitute_free_columns(model: Model, most_growth: int) -> None:
-    """Each substitution may add `most_growth` elements to the matrix."""
+def substitute_free_columns(model: Model, growth_limits: Sequence[int]) -> None:
+    """A sweep for each limit on the elements that one substitution may add to the matrix."""
 
 def propagate_bounds(model: Model) -> None: ...
 def merge_parallel_lines(model: Model) -> None: ...

@@ -32,23 +32,27 @@ include "dependent.pxi"
 
 
 def apply_local_rules(Model model):
-    cdef index_t variable, k
-    for k in range(model.variables):  # the rows first
-        variable = k + model.columns if k < model.variables - model.columns else (
-            k - (model.variables - model.columns)
-        )
-        if model.status[variable].alive and model.status[variable].changes:
-            model.status[variable].changes += model.lines[variable].length
-            model.enqueue(variable)
+    wake(model, model.columns, model.variables)  # rows first: they are cheaper, and fix columns
+    wake(model, 0, model.columns)
     reduce_queued(model)
 
 
-def substitute_free_columns(Model model, index_t most_growth):
-    cdef index_t column
-    for column in range(model.columns):
-        if model.status[column].alive and model.lines[column].length:
-            substitute_if_free(model, column, most_growth)
-            reduce_queued(model)
+def substitute_free_columns(Model model, growth_limits):
+    cdef Arena arena = Arena()
+    cdef index_t* candidates = arena.indices(model.columns)
+    cdef index_t column, most_growth, k, waiting, count = model.columns
+    for column in range(count):
+        candidates[column] = column
+    for most_growth in growth_limits:
+        waiting = 0
+        for k in range(count):
+            column = candidates[k]
+            if model.status[column].alive and is_implied_free(model, column):
+                substitute_free(model, column, most_growth)
+                reduce_queued(model)
+                candidates[waiting] = column
+                waiting += 1
+        count = waiting
 
 
 def propagate_bounds(Model model):

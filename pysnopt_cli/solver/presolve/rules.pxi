@@ -4,6 +4,15 @@
 # would run away, is left in the model for the simplex method to find.
 
 
+cdef void wake(Model model, index_t first, index_t last) noexcept:
+    """Queue the lines from first to last that have changed at all, however long they are."""
+    cdef index_t variable
+    for variable in range(first, last):
+        if model.status[variable].alive and model.status[variable].changes:
+            model.status[variable].changes += model.lines[variable].length
+            model.enqueue(variable)
+
+
 cdef int reduce_queued(Model model) except -1:
     cdef index_t variable
     while model.queue_length:
@@ -24,6 +33,8 @@ cdef int reduce_row(Model model, index_t row) except -1:
         if bounds.at[AT_LOWER] <= HARMLESS and bounds.at[AT_UPPER] >= -HARMLESS:
             model.tally(EMPTY_ROW)
             drop_row(model, row)
+        elif bounds.at[AT_LOWER] > PLAIN or bounds.at[AT_UPPER] < -PLAIN:
+            model.contradict(row)
         return 0
     if line.length == 1:
         if tie_row(model, row, line.entries[0].index, line.entries[0].value):
@@ -34,21 +45,19 @@ cdef int reduce_row(Model model, index_t row) except -1:
     cdef const Activity* activity = model.activity(row)
     if activity != NULL:
         for side in range(2):
-            if stays_within(activity, 1 - side, bounds.at[side]):
-                if is_reached(activity, 1 - side, bounds.at[side]):
+            if stays_within(activity.at[1 - side], 1 - side, bounds.at[side]):
+                if stays_within(activity.at[1 - side], side, bounds.at[side]):
                     return force_row(model, row, side)
+                if stays_clear(activity.at[1 - side], 1 - side, bounds.at[side], PLAIN):
+                    model.contradict(row)
                 return 0
         for side in range(2):
-            if is_finite(bounds.at[side]) and stays_within(activity, side, bounds.at[side]):
+            if stays_within(activity.at[side], side, bounds.at[side]):
                 model.drop_bound(row, side)
     if is_free(bounds[0]):
         model.tally(REDUNDANT_ROW)
         drop_row(model, row)
     return 0
-
-
-cdef inline bint is_reached(const Activity* activity, int side, double limit) noexcept:
-    return outward(side) * (limit - activity.at[side].total) <= ROUNDING * activity.at[side].size
 
 
 cdef int reduce_column(Model model, index_t column) except -1:
@@ -74,11 +83,12 @@ cdef int reduce_column(Model model, index_t column) except -1:
 
 
 cdef int reduce_singleton(Model model, index_t column) except -1:
+    """It becomes its row's slack. With a cost, that needs a row that is or must be an equation."""
     cdef Entry entry = model.lines[column].entries[0]
     cdef index_t row = entry.index
     cdef int falling = model.cost[column] < 0.0  # the side towards which the cost falls
     if model.cost[column] != 0.0 and not is_point(model.bounds[row]):
-        if not (is_implied(model, column, AT_LOWER) and is_implied(model, column, AT_UPPER)):
+        if not is_implied_free(model, column):
             return 0
         model.drop_bound(column, falling)
         make_equation(model, row, through(falling, entry.value))
@@ -106,10 +116,15 @@ cdef inline int count_locks(Model model, index_t column, int side, Entry** last)
     return count
 
 
+cdef inline bint is_implied_free(Model model, index_t column) noexcept:
+    return is_implied(model, column, AT_LOWER) and is_implied(model, column, AT_UPPER)
+
+
 cdef bint is_implied(Model model, index_t column, int side) noexcept:
     """Whether some row, with the bounds of its other columns, keeps a column within a bound."""
     cdef Line line = model.lines[column]
-    cdef double bound = model.bounds[column].at[side]
+    cdef double limit, bound = model.bounds[column].at[side]
+    cdef int limited
     cdef const Activity* activity
     cdef Entry* entry
     cdef index_t place
@@ -117,11 +132,13 @@ cdef bint is_implied(Model model, index_t column, int side) noexcept:
         return True
     for place in range(line.length):
         entry = &line.entries[place]
-        if not is_finite(model.bounds[entry.index].at[through(side, entry.value)]):
+        limited = through(side, entry.value)
+        limit = model.bounds[entry.index].at[limited]
+        if not is_finite(limit):
             continue
         activity = model.activity(entry.index)
         if activity != NULL and outward(side) * bound >= outward(side) * implied_bound(
-            model.lines[entry.index], activity, model.bounds[entry.index], model.box, column,
+            model.lines[entry.index], activity.at[1 - limited], limit, model.box, column,
             entry.value, side,
         ):
             return True

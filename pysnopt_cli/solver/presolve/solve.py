@@ -17,6 +17,7 @@ from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.presolve.reduce import presolve
 from pysnopt_cli.solver.presolve.reduced import ReducedModel
+from pysnopt_cli.solver.simplex.crash import slack_basis
 from pysnopt_cli.solver.simplex.driver import Simplex
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 
@@ -28,11 +29,19 @@ _STOPS = (Exit.ITERATION_LIMIT, Exit.TIME_LIMIT, Exit.INTERRUPTED, Exit.FACTOR_S
 def solve_presolved(problem: Problem, control: RunControl, method: Method) -> Outcome:
     """As `run_simplex`: OPTIMAL and UNBOUNDED have passed the judge, and INFEASIBLE is a claim."""
     reduced = presolve(problem, control)
+    if reduced.contradiction is not None and control.options.elastic_mode:
+        control.note(f"Presolve finds no way to satisfy {problem.describe(reduced.contradiction)}")
+        state = slack_basis(problem.lower, problem.upper, problem.column_count)
+        start = Basis(state, np.full(len(state), np.nan))
+        return Outcome(Exit.INFEASIBLE, start, np.zeros(problem.row_count))
     if len(reduced.kept) == 0:
         outcome = Outcome(Exit.OPTIMAL, Basis(np.zeros(0, np.int8), np.zeros(0)), np.zeros(0))
     else:
         with control.translating(lambda event: _translate(event, reduced, control)):
             outcome = method(reduced.problem, control)
+    if outcome.exit == Exit.INFEASIBLE:
+        basis, _ = reduced.restore(outcome.basis, np.zeros(len(outcome.duals)))
+        return Outcome(Exit.INFEASIBLE, basis, reduced.restore_proof(outcome.duals))
     basis, duals = reduced.restore(outcome.basis, outcome.duals)
     point = Measurement(problem, basis.value, duals)
     if outcome.exit in _STOPS or (

@@ -53,15 +53,13 @@ cdef int substitute_doubleton(Model model, index_t row) except -1:
     return substitute(model, going.index, row)
 
 
-cdef int substitute_if_free(Model model, index_t column, index_t most_growth) except -1:
+cdef int substitute_free(Model model, index_t column, index_t most_growth) except -1:
     """Take out a column whose bounds the rows imply, if that adds few enough elements."""
     cdef Line line = model.lines[column]
     cdef Entry* pivot = NULL
     cdef Entry* lock
     cdef index_t place
     cdef int side, active = EITHER
-    if not (is_implied(model, column, AT_LOWER) and is_implied(model, column, AT_UPPER)):
-        return 0
     for place in range(line.length):
         if is_point(model.bounds[line.entries[place].index]):
             if is_better_pivot(model, line, &line.entries[place], pivot):

@@ -1,8 +1,6 @@
 # A row that is a multiple of another variable, s = factor * v, passes its bounds to v and goes.
 # For a singleton row v is its column, and for a parallel row v is the other row.
 
-cdef double HARMLESS = 1e-9  # a violation that small, in every unit concerned, is not one
-
 
 cdef int tie_row(Model model, index_t row, index_t other, double factor) except -1:
     """Returns whether the row went. One that contradicts v's bounds stays."""
@@ -19,6 +17,8 @@ cdef int tie_row(Model model, index_t row, index_t other, double factor) except 
         if not is_finite(bound) or (
             excess > ROUNDING * fabs(bound) and excess * max(fabs(factor), 1.0) > HARMLESS
         ):
+            if excess > CLEAR * fabs(bound) and excess * min(fabs(factor), 1.0) > PLAIN:
+                model.contradict(row)
             return False
         bounds.at[side] = bounds.at[1 - side] if excess >= -ROUNDING * fabs(bound) else bound
         inherited |= 1 << side
