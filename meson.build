@@ -43,6 +43,7 @@ kernel_folders = [
   'solver/ldl',
   'solver/linalg',
   'solver/presolve',
+  'solver/analysis',
   'solver/qp',
   'solver/simplex',
   'solver/sqp',

@@ -12,6 +12,8 @@ nav:
       - sqp.md
       - modelling-languages.md
       - specs.md
+      - presolve.md
+      - analysis.md
       - quadratic.md
       - restarts.md
       - batches.md

@@ -18,6 +18,7 @@ COMMANDS = (
     "growth",
     "batch",
     "kills",
+    "conflicts",
 )
 
 

@@ -60,6 +60,7 @@ def _units(ctx: click.Context, param: click.Parameter, given: Sequence[str]) -> 
     callback=_units,
     help="The file behind a unit in SPECS [fort.NN].",
 )
+@click.option("--diagnose", is_flag=True, help="Find why the model is infeasible or unbounded.")
 @parameters.strict
 @click.option("-q", "--quiet", is_flag=True, help="Show the EXIT line alone.")
 @click.pass_obj

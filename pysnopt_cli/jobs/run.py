@@ -48,7 +48,7 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
         stage.open_logs(first=settings is blocks[0])
         result = stage.solve(stop)
         is_last = settings is blocks[-1] or stop()
-        stage.finish(result, is_last)
+        stage.finish(result, stop, is_last)
         if is_last:
             break
         basis = result.basis or basis

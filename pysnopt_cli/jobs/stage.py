@@ -88,7 +88,7 @@ class Stage:
         exit = Exit.FACTOR_STORAGE
         return Result(exit=exit, message=exit.message(), solution=None, counts=Counts())
 
-    def finish(self, result: Result, is_last: bool) -> None:
+    def finish(self, result: Result, stop: StopRequest, is_last: bool) -> None:
         """Save, most precious first, and close the logs. The summary's last line is the EXIT."""
         started = time.perf_counter()
         self._logs.print.write("", " " + exit_line(result))
@@ -98,6 +98,10 @@ class Stage:
             log.both(*final_lines(log.problem, result, log.closing.values()))
             if result.solution:
                 self._list_solution(result, log)
+            if self._job.diagnose or self._options.sensitivity:
+                from pysnopt_cli.jobs.analysis import analyse
+
+                record |= analyse(result, log, self._job.diagnose, stop)
         if is_last:
             self._save_results(result, record)
         if self._options.timing_level:

@@ -38,7 +38,7 @@ def solve(
     """Every EXIT comes back as a result. `interrupted` is asked several times a second."""
     method = _load_method(problem)
     control = RunControl(options or Options(), listener, interrupted)
-    problem = _as_the_options_say(problem, control.options)
+    problem = as_the_options_say(problem, control.options)
     try:
         if basis is not None:
             _check_start(problem, basis)
@@ -89,7 +89,7 @@ def _load_method(problem: Problem) -> Method:
     return solve_linear
 
 
-def _as_the_options_say(problem: Problem, options: Options) -> Problem:
+def as_the_options_say(problem: Problem, options: Options) -> Problem:
     infinite = options.infinite_bound
     return replace(
         problem,

@@ -53,7 +53,7 @@ def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest) ->
         stage = Stage(job, settings, reading, start, console, outputs)
         stage.open_logs(first=True)
         result = stage.solve(stop)
-        stage.finish(result, is_last=True)
+        stage.finish(result, stop, is_last=True)
 
         message = _message(result, reading.warnings)
         written = sol and outputs.save(sol, format_sol(model, result, message))

@@ -55,6 +55,12 @@ class PrintingOptions:
         "System [information]", False, "Add details of scaling and the crash to the PRINT file."
     )
     scale_print = Switch("Scale print", False, "List the scales in the PRINT file.")
+    sensitivity = Switch(
+        "Sensitivity",
+        False,
+        "Add an optimal LP's cost and bound ranges to the PRINT file and the JSON.",
+        snopt="-",
+    )
     timing_level = Integer("Timing [level]", 3, "0 leaves the times out of the logs.")
     error_message_limit = Integer(
         "Error [message] [limit]",

@@ -1,0 +1,45 @@
+"""The pieces from which the auxiliary LPs are built."""
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Indices, Reals
+from pysnopt_cli.model.sparse import SparseMatrix
+
+
+def finite_bounds(lower: Reals, upper: Reals) -> tuple[Indices, Reals]:
+    """For each finite bound, its variable and the direction that passes it."""
+    side, variable = np.nonzero(np.isfinite([lower, upper]))
+    return variable.astype(np.int32), 2.0 * side - 1.0
+
+
+def identity(size: int, factor: float) -> SparseMatrix:
+    steps = np.arange(size + 1, dtype=np.int32)
+    return SparseMatrix(size, steps, steps[:-1], np.full(size, factor))
+
+
+def side_by_side(left: SparseMatrix, right: SparseMatrix) -> SparseMatrix:
+    return SparseMatrix(
+        left.row_count,
+        np.append(left.start, left.start[-1] + right.start[1:]),
+        np.append(left.index, right.index),
+        np.append(left.value, right.value),
+    )
+
+
+def with_slacks(matrix: SparseMatrix) -> SparseMatrix:
+    """(A, -I)."""
+    return side_by_side(matrix, identity(matrix.row_count, -1.0))
+
+
+def transposed(matrix: SparseMatrix) -> SparseMatrix:
+    shape = matrix.column_count, matrix.row_count
+    return SparseMatrix.from_entries(shape, matrix.entry_columns(), matrix.index, matrix.value)
+
+
+def select_columns(matrix: SparseMatrix, chosen: Indices, factors: Reals) -> SparseMatrix:
+    """The chosen columns, which may repeat, each times its factor."""
+    lengths = matrix.start[chosen + 1] - matrix.start[chosen]
+    start = np.append(0, np.cumsum(lengths)).astype(np.int32)
+    places = np.arange(start[-1]) + (matrix.start[chosen] - start[:-1]).repeat(lengths)
+    value = matrix.value[places] * factors.repeat(lengths)
+    return SparseMatrix(matrix.row_count, start, matrix.index[places], value)

@@ -1,0 +1,63 @@
+"""The smallest change of bounds that makes an LP feasible.
+
+Each finite bound gets a copy of its variable's column, through which it can be passed:
+
+    minimise  sum(v + w)  subject to  (A, -I)(z - v + w) = 0,  lower <= z <= upper,  v, w >= 0.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pysnopt_cli.model.analysis import Violation
+from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.analysis.columns import (
+    finite_bounds,
+    select_columns,
+    side_by_side,
+    with_slacks,
+)
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import RAY_ROUNDING
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.simplex.verdict import run_simplex
+
+
+def find_repair(problem: Problem, control: RunControl) -> tuple[Violation, ...]:
+    """Empty if the search was stopped. `problem` has no objective."""
+    columns = problem.column_count
+    lower, upper = np.sort([problem.lower, problem.upper], axis=0)  # between crossed bounds the
+    lower[lower == np.inf], upper[upper == -np.inf] = -np.inf, np.inf  # sum of moves is constant
+    variable, sign = finite_bounds(lower, upper)
+    passes = select_columns(with_slacks(problem.matrix), variable, sign)
+    count = len(variable)
+    elastic = replace(
+        problem,
+        matrix=side_by_side(problem.matrix, passes),
+        lower=np.insert(lower, columns, np.zeros(count)),
+        upper=np.insert(upper, columns, np.full(count, np.inf)),
+        cost=np.append(problem.cost, np.ones(count)),
+    )
+    outcome = run_simplex(elastic, control, None)
+    if outcome.exit != Exit.OPTIMAL:
+        return ()
+    value = outcome.basis.value
+    moves = np.bincount(variable, sign * value[columns : columns + count], len(lower))
+    point = Measurement(problem, value[:columns] + moves[:columns], outcome.duals)
+    noise = RAY_ROUNDING * np.maximum(point.value_terms, 1.0)
+    return list_violations(problem, point.value, noise)
+
+
+def list_violations(problem: Problem, value: Reals, allowed: Reals) -> tuple[Violation, ...]:
+    """The bounds that are passed by more than is allowed, the worst first."""
+    found = [
+        Violation(j, is_upper, float(bounds[j]), float(value[j]))
+        for is_upper, bounds, excess in (
+            (False, problem.lower, problem.lower - value),
+            (True, problem.upper, value - problem.upper),
+        )
+        for j in np.flatnonzero(excess > allowed).tolist()
+    ]
+    return tuple(sorted(found, key=lambda violation: -violation.size))
