@@ -121,6 +121,7 @@ Begin defaults
    List
    System information No
    Scale print No
+   Sensitivity No
    Timing level                    3
    Error message limit             5
 

@@ -140,6 +140,7 @@ WITNESSES = {
     "List": "dual",
     "System information Yes": "dual",
     "Scale print Yes": "dual",
+    "Sensitivity Yes": "diet",
     "Timing level 1": "dual",
     "Error message limit 0": "sets",
     "Total character workspace 1": "diet",

@@ -9,9 +9,9 @@ from pysnopt_cli.report.log import Log
 def _show_presolve(presolved: Presolved, log: Log) -> None:
     before, after = presolved.before, presolved.after
     sizes = (
-        f" Presolve left {after.rows} of {before.rows} rows, {after.columns} of {before.columns}"
-        f" columns, {after.elements} of {before.elements} elements"
+        f" Presolve left {after.rows} of {before.rows} rows"
+        f" and {after.columns} of {before.columns} columns"
     )
     log.summary.write("", sizes)
     made = (f"   {name:<22}{count:9d}" for name, count in presolved.counts.items() if count)
-    log.print.write("", sizes, *made)
+    log.print.write("", f"{sizes}, with {after.elements} of {before.elements} elements", *made)

@@ -63,7 +63,7 @@ def _aside(control: RunControl, **options: object) -> RunControl:
 
 
 def _slopes(problem: Problem, proof: Reals) -> Reals:
-    """The proof's multiplier for each variable: above 0 for its lower bound, below for its upper."""
+    """Each variable's multiplier: positive for its lower bound, negative for its upper."""
     proof = np.where(np.abs(proof) > ROUNDING * np.abs(proof).max(), proof, 0.0)
     priced, terms = column_sums(problem.matrix, proof)
     slope = np.concatenate((np.where(np.abs(priced) > RAY_ROUNDING * terms, -priced, 0.0), proof))

@@ -57,7 +57,8 @@ def find_ranges(problem: Problem, solution: Solution, control: RunControl) -> Se
 
 def _table(limited_down: Mask, down: Reals, limited_up: Mask, up: Reals) -> Reals:
     sides = np.where(limited_down, down, np.inf), np.where(limited_up, up, np.inf)
-    return np.maximum(np.column_stack(sides), 0.0)
+    table: Reals = np.maximum(np.column_stack(sides), 0.0)
+    return table
 
 
 def _limit(

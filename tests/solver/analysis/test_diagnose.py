@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.lps import INF, dense, highs_answer, make_lp, random_lp
 
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.analysis.diagnose import diagnose
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.solve import solve
-from support.lps import INF, dense, highs_answer, make_lp, random_lp
 
 
 def diagnosis(problem, interrupted=None):

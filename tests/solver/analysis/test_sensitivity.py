@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.lps import INF, make_lp
 
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.analysis.sensitivity import find_ranges
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.solve import solve
-from support.lps import INF, make_lp
 
 FAR = 1e3  # stands for the end of a range that has none
 SEEDS = range(25)

@@ -4,6 +4,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from support.lps import assert_optimal, dense, highs_answer
+from support.reducible import reducible_lp, rescaled
 
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events import Note
@@ -14,8 +16,6 @@ from pysnopt_cli.solver.judge.linear import proves_infeasible
 from pysnopt_cli.solver.presolve.reduce import presolve
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 from pysnopt_cli.solver.solve import solve
-from support.lps import assert_optimal, dense, highs_answer
-from support.reducible import reducible_lp, rescaled
 
 DEFAULTS = Options()
 

@@ -4,6 +4,9 @@ import re
 
 import numpy as np
 import pytest
+from support.command import DIET, pysnopt
+from support.lps import INF, assert_optimal, make_lp, random_lp
+from support.shared import references, shared
 
 from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.model.events import Checkpoint, Note
@@ -15,9 +18,6 @@ from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.presolve.reduce import presolve
 from pysnopt_cli.solver.solve import solve
-from support.command import DIET, pysnopt
-from support.lps import INF, assert_optimal, make_lp, random_lp
-from support.shared import references, shared
 
 MEDIUM = random_lp(0, size=150, solvable=True)
 
