@@ -22,13 +22,13 @@ def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) ->
     options = control.options
     if wants_active_set(options) or (options.superbasics_limit and options.method != "interior"):
         return solve_quadratic(problem, control, start)
-    if options.method == "interior":
-        reason = "as the Method option asks"
-    elif start or not (reason := _structure(problem)):
+    asked = options.method == "interior"
+    reason = "as the Method option asks" if asked else "" if start else _structure(problem)
+    if not reason:
         if outcome := run_active_set(problem, control, start, _allowance(problem, start)):
             return outcome
         reason = "since the active-set method has used up its allowance of work"
-    if not is_convex(problem):
+    elif not is_convex(problem):
         control.note("Active-set method, since the objective is not convex")
         return solve_quadratic(problem, control, start)
     control.note(f"Interior method, {reason}")

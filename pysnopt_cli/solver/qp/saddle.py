@@ -18,6 +18,7 @@ NUDGE = 1e-3  # of a variable's size
 WEAK_GRADIENT = 100.0  # times the optimality tolerance
 MOST_SINGLES = 30
 RANDOM_GROUPS = 6
+PATIENCE = 3e8  # multiply-adds of nudges in vain, after which no more are tried
 REAL_GAIN = 1e-9  # of the objective's size
 
 
@@ -26,7 +27,7 @@ def leave_saddles(solver: QuadraticSolver) -> Status:
     generator = np.random.default_rng(0)
     while True:
         state, value, objective = solver.state.copy(), solver.value.copy(), solver.objective
-        tried = False
+        tried, allowance = False, solver.effort + PATIENCE
         for group in _groups(_weakly_held(solver), generator):
             tried = True
             _nudge(solver, group, generator)
@@ -37,6 +38,8 @@ def leave_saddles(solver: QuadraticSolver) -> Status:
             if status is Status.OPTIMAL and gain > REAL_GAIN * max(abs(objective), 1.0):
                 break
             solver.state[:], solver.value[:] = state, value
+            if solver.effort > allowance:
+                return solver.solve()
         else:
             return solver.solve() if tried else Status.OPTIMAL
 

@@ -38,7 +38,7 @@ def solve_quadratic(problem: Problem, control: RunControl, start: Basis | None =
 def run_active_set(
     problem: Problem, control: RunControl, start: Basis | None, effort: float = math.inf
 ) -> Outcome | None:
-    """None if the verdict would take more than about `effort` multiply-adds."""
+    """None if the objective is convex and would take more than about `effort` multiply-adds."""
     qp = ScaledQP(problem, control, start)
     qp.solver.effort_limit = effort
     if control.options.elastic_mode == ELASTIC_FROM_START:
@@ -52,7 +52,10 @@ def run_active_set(
         qp.solver.effort_limit = effort
         status = qp.solver.solve()
         if status is Status.STOPPED and not qp.solver.stop:
-            return None
+            if is_convex(problem):
+                return None
+            qp.solver.effort_limit = effort = math.inf
+            status = qp.solver.solve()
         if status is not Status.INFEASIBLE:
             if outcome := _judge(problem, qp, status, control):
                 return outcome
