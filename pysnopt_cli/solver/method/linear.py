@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 # iterations than QPs, the crossover comes on top, and the simplex method may be about to finish.
 ALLOWANCE = 4.0
 LEAST_WORK = 3e8  # a shorter solve is not worth the import and the analysis
+# Few LPs need more iterations than this per row. One that does has no end in sight, and gets only
+# a share of the interior method's cost, on top of some seconds' work.
+CRAWLING = 3
+CRAWLING_ALLOWANCE = 0.3
+CRAWLING_WORK = 3e9
 
 
 def run_cold(problem: Problem, control: RunControl) -> Outcome:
@@ -36,17 +41,24 @@ def run_cold(problem: Problem, control: RunControl) -> Outcome:
 class _InteriorRival:
     def __init__(self, problem: Problem, control: RunControl) -> None:
         self._problem, self._control = problem, control
-        least = interior_cost(len(problem.lower), len(problem.matrix.index))
-        self._due = max(ALLOWANCE * least, LEAST_WORK)
+        self._cost = interior_cost(len(problem.lower), len(problem.matrix.index))  # at least
+        self._first_iteration = control.counts.iterations
+
+    def _allowance(self) -> float:
+        allowance = max(ALLOWANCE * self._cost, LEAST_WORK)
+        iterations = self._control.counts.iterations - self._first_iteration
+        if iterations > CRAWLING * self._problem.row_count:
+            return min(allowance, CRAWLING_ALLOWANCE * self._cost + CRAWLING_WORK)
+        return allowance
 
     def offer(self, work: float) -> Basis | None:
-        if work < self._due:
+        if work < self._allowance():
             return None
         tree = self._model.layout.tree
-        self._due = ALLOWANCE * interior_cost(tree.order, tree.size, tree.work)
-        if work < self._due:
+        self._cost = interior_cost(tree.order, tree.size, tree.work)
+        if work < self._allowance():
             return None
-        self._due = float("inf")
+        self._cost = float("inf")
         self._control.note("Interior method, since the simplex method is costing more")
         return self.find_basis()
 
