@@ -10,6 +10,7 @@ from pysnopt_cli.solver.sqp.radius import Radius
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
 _PATIENCE = 30  # majors in a row without Newton's own step, before BFGS is tried
+_INFEASIBLE_SHARE = 0.25  # far from the constraints, short steps say less about the Hessian
 _BFGS_TURN = 5  # BFGS then has this many times as long; each turn doubles both
 
 
@@ -23,7 +24,7 @@ class Hessians:
         self._radius = Radius(subproblem, evaluator)
         self._exact: ExactHessian | None = None
         self._patience = _PATIENCE
-        self._count = 0  # towards the end of this Hessian's turn
+        self._count = 0.0  # towards the end of this Hessian's turn
         asked = control.options.hessian
         if asked in (None, "exact") and (triangle := evaluator.hessian_pattern):
             self._exact = ExactHessian(evaluator, subproblem, triangle)
@@ -56,12 +57,12 @@ class Hessians:
         self.current.install(point, pi)
         return self._radius.solve(point)
 
-    def update(self, old: Point, new: Point, step: Step, length: float) -> None:
+    def update(self, old: Point, new: Point, step: Step, length: float, feasible: bool) -> None:
         self.current.update(old, new, step.pi, length)
         self._radius.update(step, length)
         if self._exact:
             exact = self.is_exact
-            self._count = 0 if exact and length == 1 and not step.shift else self._count + 1
+            self._count = 0 if exact and length == 1 and not step.shift else self._count + (1 if feasible or not exact else _INFEASIBLE_SHARE)
             if self._count >= self._patience * (1 if exact else _BFGS_TURN):
                 self.change(new)
 

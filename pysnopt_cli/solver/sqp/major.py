@@ -24,7 +24,7 @@ _STATUS_FLAGS = {
     Status.SUPERBASICS_LIMIT: "z",
 }
 _TERM_SHARE = 0.1  # of a row's terms: the violation that counts as 1 for the default limit
-_NEARLY_FEASIBLE = 1e-4  # only from such points may that limit grow with the terms
+_NEARLY_FEASIBLE = 1e-4  # as the log measures it
 _NULL_STEP = 1e-8  # what a degenerate minor iteration moves, at most
 _ROUGH = 0.1  # of the gap: after a truncated subproblem, few minors are left for polishing
 _CONFINED = 1e-3  # relative to x: the violation limit has all but stopped a smaller step
@@ -165,7 +165,7 @@ class MajorIterations:
             return 0.0
         self.record.point, length, lowered = found
         self.merit.advance(length)
-        self.hessians.update(point, self.record.point, step, length)
+        self.hessians.update(point, self.record.point, step, length, errors.feasibility <= _NEARLY_FEASIBLE)
         confined = self.line.flag == "d" and (step.is_elastic or length * reach < _CONFINED)
         self.progress.note_step(errors, length, lowered, confined)
         return length
