@@ -62,7 +62,11 @@ class Hessians:
         self._radius.update(step, length)
         if self._exact:
             exact = self.is_exact
-            self._count = 0 if exact and length == 1 and not step.shift else self._count + (1 if feasible or not exact else _INFEASIBLE_SHARE)
+            self._count = (
+                0
+                if exact and length == 1 and not step.shift
+                else self._count + (1 if feasible or not exact else _INFEASIBLE_SHARE)
+            )
             if self._count >= self._patience * (1 if exact else _BFGS_TURN):
                 self.change(new)
 

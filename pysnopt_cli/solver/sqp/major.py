@@ -25,6 +25,7 @@ _STATUS_FLAGS = {
 }
 _TERM_SHARE = 0.1  # of a row's terms: the violation that counts as 1 for the default limit
 _NEARLY_FEASIBLE = 1e-4  # as the log measures it
+_COSTLY_FACTORS = 5000  # entries of L and U
 _NULL_STEP = 1e-8  # what a degenerate minor iteration moves, at most
 _ROUGH = 0.1  # of the gap: after a truncated subproblem, few minors are left for polishing
 _CONFINED = 1e-3  # relative to x: the violation limit has all but stopped a smaller step
@@ -70,6 +71,8 @@ class MajorIterations:
                 return Exit.ACCURACY_NOT_ACHIEVED
             length = self._move(step, errors)
             moved = length * step.size
+            if length == 1 and self._is_optimal_without_a_subproblem(step):
+                return Exit.OPTIMAL
             tolerance = _ROUGH * errors.gap if step.status is Status.MINOR_LIMIT else 0.0
             if (not length or self.progress.is_idle) and not self._recover(step, errors):
                 return self._stall_exit(step, errors)
@@ -123,6 +126,18 @@ class MajorIterations:
             return Exit.OPTIMAL
         return None
 
+    def _is_optimal_without_a_subproblem(self, last: Step) -> bool:
+        """After a full step, the last multipliers may spare a large model its last LU."""
+        if self.subproblem.qp.factor_length < _COSTLY_FACTORS or self._lacks_accuracy():
+            return False
+        point = self.record.point
+        errors = measure(self.evaluator, point, last.pi)
+        if not (errors.is_optimal(self.options) and errors.is_tight(self.options)):
+            return False
+        self.merit.aim(point, last._replace(p=0 * last.p, curvature=0.0), self.subproblem.weight)
+        self._announce(last, errors, 1.0)
+        return True
+
     def _test_hopeless(self, step: Step, errors: Errors, moved: float) -> Exit | None:
         options, point, subproblem = self.options, self.record.point, self.subproblem
         if point.objective < -options.unbounded_objective_value:
@@ -165,7 +180,9 @@ class MajorIterations:
             return 0.0
         self.record.point, length, lowered = found
         self.merit.advance(length)
-        self.hessians.update(point, self.record.point, step, length, errors.feasibility <= _NEARLY_FEASIBLE)
+        self.hessians.update(
+            point, self.record.point, step, length, errors.feasibility <= _NEARLY_FEASIBLE
+        )
         confined = self.line.flag == "d" and (step.is_elastic or length * reach < _CONFINED)
         self.progress.note_step(errors, length, lowered, confined)
         return length

@@ -14,6 +14,7 @@ from pysnopt_cli.model.numeric cimport index_t
 from numpy import zeros
 
 cdef double SLACK_FACTOR = 4  # a penalty falls once it is this many times what is needed
+cdef double ROUNDING = 1e-14  # of M's terms: a smaller shortfall in the slope calls for no penalty
 cdef double LARGEST_PENALTY = 1e30
 
 
@@ -91,7 +92,8 @@ cdef class Merit:
         if weight < INFINITY and step.is_elastic:
             self.elastic_step = weight * self.linearized_violation
         self.elastic_step -= self.elastic
-        self.set_penalties(activity, shortfall + self.elastic_step + fabs(step.curvature) / 2)
+        shortfall += self.elastic_step + fabs(step.curvature) / 2
+        self.set_penalties(activity, shortfall if shortfall > ROUNDING * self.size else 0)
         self.value, self.slope, _ = self.at(point, 0)
 
     def at(self, point, double length):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
@@ -14,6 +15,9 @@ from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.qp.solver import QuadraticSolver
 from pysnopt_cli.solver.sqp.effort import Effort
 
+# Nonlinear columns from which a restart takes any feasible point: its start is all but feasible,
+# and the nearest point would cost more than the rest of the run.
+_LARGE_RESTART = 500
 _MARGIN = 1e-3  # on the feasibility tolerance, so that later steps have room for rounding
 
 
@@ -32,7 +36,9 @@ def linear_part(problem: Problem) -> Problem:
 class Projector:
     """Minimises the change in the nonlinear variables, in the `Proximal point method`'s norm."""
 
-    def __init__(self, evaluator: Evaluator, control: RunControl, effort: Effort) -> None:
+    def __init__(
+        self, evaluator: Evaluator, control: RunControl, effort: Effort, basis: Basis | None
+    ) -> None:
         self._problem = evaluator.problem
         self._control = control
         self._effort = effort
@@ -41,6 +47,10 @@ class Projector:
         self._linear_rows = slice(self._columns + evaluator.nonlinear_rows, None)
         self._first_linear_row = evaluator.nonlinear_rows
         self._method = control.options.proximal_point_method
+        large = evaluator.nonlinear_columns > _LARGE_RESTART
+        self._basis = basis
+        if basis and large and not control.options.given("proximal_point_method"):
+            self._method = 0
 
     def within_bounds(self, x: Reals) -> Reals:
         return x.clip(self._problem.lower[: self._columns], self._problem.upper[: self._columns])
@@ -67,6 +77,8 @@ class Projector:
             qp.lower[n : n + split], qp.upper[n : n + split] = 0, -qp.lower[:split]
             qp.lower[:split] = 0
         qp.start_cold()
+        if self._basis and not self._method:  # its basics can absorb the change
+            qp.state[:n][self._basis.state[:n] >= State.SUPERBASIC] = State.SUPERBASIC
         qp.feasibility_tolerance = _MARGIN * tolerance
         limit = self._control.options.proximal_iterations_limit
         self._effort.solve(qp, NEVER if limit is None else limit)
@@ -79,6 +91,7 @@ class Projector:
     @cached_property
     def _qp(self) -> QuadraticSolver:
         matrix, order = self._problem.matrix, self._nonlinear_columns
+        matrix = matrix.select(matrix.index >= self._first_linear_row)
         if self._method == 1:
             end = matrix.start[order]
             matrix = SparseMatrix(

@@ -17,7 +17,12 @@ from pysnopt_cli.solver.qp.solver import Status
 from pysnopt_cli.solver.sqp.start import displace, random_shares
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
-_RADII = (0.05, 0.3, 1.0, -1.0)  # relative to 1 + |x|; the next is tried while the Lagrangian is flat
+_RADII = (
+    0.05,
+    0.3,
+    1.0,
+    -1.0,
+)  # relative to 1 + |x|; the next is tried while the Lagrangian is flat
 _NEAR = 1e-6  # a variable this close to a bound or to its start is on it
 _CLEAR = 1e-6  # a relative change in the Lagrangian that is more than the tolerances explain
 

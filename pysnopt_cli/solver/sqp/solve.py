@@ -42,7 +42,7 @@ def run_sqp(
     if duals is None and problem.start and not basis:
         duals = problem.start.multipliers
     try:
-        projector = Projector(evaluator, control, work)
+        projector = Projector(evaluator, control, work, basis)
         if (feasible := projector.nearest(x)) is None:
             linear = solve_linear(linear_part(problem), control, None)
             if linear.exit is not Exit.OPTIMAL:

@@ -185,11 +185,7 @@ def test_damage_gives_a_model_or_its_error(tmp_path, order):
 DIALECTS = references("nl-dialects")
 
 
-UNDECIDED = pytest.mark.xfail(reason="the SQP method ends without its verdict")
-MARKS = {"ampl_functions.nl": UNDECIDED}
-
-
-@pytest.mark.parametrize("name", [pytest.param(n, marks=MARKS.get(n, ())) for n in DIALECTS])
+@pytest.mark.parametrize("name", DIALECTS)
 def test_each_dialect_gives_its_answer_or_names_the_feature(name):
     note, best = DIALECTS[name]["note"], DIALECTS[name]["best_objective"]
     ran = pysnopt(shared(f"corpus/nl-dialects/{name}"), "--json - -o 'Major iterations 500'")

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from support.shared import shared
 from support.smooth import HS71_OPTIMUM, INF, hs71, model, rosenbrock, sparse, without_derivatives
 from support.sqp import run
 
+from pysnopt_cli import read_model, solve
 from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.exits import Exit
 
@@ -130,7 +134,14 @@ def test_a_quadratic_term_and_linear_columns_beside_the_functions(hessian):
 
 def test_given_multipliers_start_the_merit_function():
     problem = hs71()
-    problem = type(problem)(
-        **{**vars(problem), "start": problem.start._replace(multipliers=np.array([0.0, -50.0]))}
-    )
+    problem = replace(problem, start=problem.start._replace(multipliers=np.array([0.0, -50.0])))
     assert run(problem).majors[0].merit >= 16 + 50 * 12
+
+
+def test_a_large_restart_after_the_bounds_move_takes_few_iterations():
+    problem = read_model(str(shared("corpus/cops/gasoil_100.nl.gz")))
+    moved = replace(problem, lower=problem.lower * 1.01, upper=problem.upper * 1.01)
+    again = run(moved, solve(problem).basis)
+    assert again.result.exit is Exit.OPTIMAL
+    assert again.result.objective == pytest.approx(solve(moved).objective, rel=1e-4)
+    assert again.result.iterations < 20 and len(again.majors) <= 4
