@@ -53,6 +53,7 @@ WITNESSES = {
     "Time limit 1e-9": "dual",
     "Unbounded objective value 0.01": "growth",
     "Unbounded step size 0.01": "valley",
+    "Method Interior": "qp",
     "Simplex method Primal": "dual",
     "Scale option 0": "dual",
     "Scale tolerance 0.01": "scaled",

@@ -8,14 +8,17 @@ from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.layout import Layout
-from pysnopt_cli.solver.interior.symmetric import equilibrate, rescale
+from pysnopt_cli.solver.interior.symmetric import equilibrate, pair_greedily, rescale
 from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+from pysnopt_cli.solver.ldl.tree import AssemblyTree
 
 # Pivot thresholds, from the sparsest factors to the stablest. 0 is no pivoting at all.
 THRESHOLDS = (0.0, 1e-8, 1e-6, 1e-4, 1e-2, 0.1)
 # The test of a pivot depends on the scales. Once delayed pivots have swollen L by this factor, or
 # the threshold has had to rise, each matrix is equilibrated first.
 SWOLLEN, PASSES = 1.3, 3
+# Factors that take this many multiply-adds a variable are worth a second ordering.
+COSTLY = 2000.0
 
 
 class Solution(NamedTuple):
@@ -53,6 +56,8 @@ class KKTSystem:
         self.n, self.m = layout.n, layout.m
         self.level = level
         self._layout = layout
+        self._is_square = level > 0 and self.m - np.count_nonzero(movable) >= self.n
+        self._may_pair = layout.tree.work > COSTLY * layout.tree.order
         self._scales: Reals | None = None
         self._movable = movable.astype(float)
         self._control = control
@@ -94,7 +99,10 @@ class KKTSystem:
             floor = np.repeat(self._shifts, (self.n, self.m))
             factors.factorize_quasidefinite(values, diagonal, floor)
             return
-        if self._scales is not None or self.level > 1 or factors.size > SWOLLEN * layout.tree.size:
+        swollen = factors.size > SWOLLEN * factors.tree.size
+        if self._may_pair and (self._is_square or factors.refused > factors.tree.order):
+            factors = self.factors = self._paired() or factors
+        if self._scales is not None or self.level > 1 or swollen:
             self._scales = scales = equilibrate(
                 layout.rows, layout.columns, values, diagonal, PASSES
             )
@@ -102,6 +110,19 @@ class KKTSystem:
             diagonal = diagonal * scales * scales
         most_negative = None if self._is_convex else self.m
         factors.factorize(values, diagonal, THRESHOLDS[self.level], most_negative)
+
+    def _paired(self) -> SymmetricFactors | None:
+        """For a matrix that needs many 2 by 2 pivots: keep each equation beside a large entry."""
+        layout, self._may_pair = self._layout, False
+        rows, columns = layout.rows, layout.columns
+        equations = np.concatenate((np.zeros(self.n), 1 - self._movable))
+        sizes = np.abs(self._values) * equations[rows]
+        best = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+        order = self.n + self.m
+        tree = AssemblyTree(order, rows, columns, pair_greedily(order, rows[best], columns[best]))
+        if tree.size > SWOLLEN * self.factors.size > 0:
+            return None
+        return SymmetricFactors(tree, rows, columns, self.poll, self._control.factor_storage)
 
     def solve(self, b: Reals, c: Reals, dual_error: float, primal_error: float) -> Solution:
         """Refine until the first and the last equations have residuals within these errors."""

@@ -11,6 +11,7 @@ from pysnopt_cli.solver.interior.smooth import SmoothModel
 
 FIRST_SHIFT, LEAST_SHIFT, LARGEST_SHIFT = 1e-4, 1e-20, 1e30
 FIRST_GROWTH, GROWTH, DECAY = 100.0, 8.0, 1 / 3
+ROUNDING = 1e-14  # added to the Hessian's diagonal, relatively: noise is not negative curvature
 DUAL_SHIFT = 1e-9  # for dependent rows
 DEGENERATE = 3  # iterations in a row that need the dual shift, after which it stays
 ACCURACY = 1e-10  # the residual that refinement aims at, relative to the right-hand side
@@ -32,6 +33,7 @@ class NewtonSystem:
         self.model, layout = model, model.layout
         self.kkt = KKTSystem(layout, model.movable[layout.n :], control, level=1)
         self.shift = self._last_shift = self._dual_shift = 0.0
+        self._diagonal = (layout.rows == layout.columns).nonzero()[0]
         self._dependent = 0
         self._had_to_grow = False
         self.secant = None
@@ -45,6 +47,7 @@ class NewtonSystem:
             curvature[: self.secant.order] += self.secant.scale
             self._values = jacobian
         elif (hessian := self.model.hessian(point, y)) is not None:
+            hessian[self._diagonal] += ROUNDING * np.abs(hessian[self._diagonal])
             self._values = np.concatenate((hessian, jacobian))
         else:
             curvature += 1.0
@@ -81,7 +84,9 @@ class NewtonSystem:
         return np.concatenate((np.zeros(len(self.model.layout.hessian_entries)), jacobian))
 
     def _factorize(self) -> None:
-        self.kkt.factorize(self._values, self._curvature, self.shift, self._dual_shift, convex=False)
+        self.kkt.factorize(
+            self._values, self._curvature, self.shift, self._dual_shift, convex=False
+        )
 
     def _correct_inertia(self) -> None:
         kkt = self.kkt

@@ -20,7 +20,9 @@ FIRST_MU = 0.1
 LEAST_MU = 1e-14  # for an unscaled objective
 MULTIPLIER_SPREAD = 1e10  # how far t z may stray from mu, as a factor
 LARGE_MULTIPLIER = 100.0  # beyond this mean size, dual errors are relative to it
-RESTORED = 0.9  # the share of the violation that a restoration may leave
+# The share of the violation that a restoration may leave. It falls until a full step is taken.
+RESTORED, LEAST_RESTORED = 0.9, 0.03
+TRUSTED_MULTIPLIER = 1e3  # at a point far from the optimum, a larger estimate is worse than none
 MOST_STUCK = 3  # steps in a row that are lost in rounding
 CORRECTED_SHARE = 0.9  # of the probing step's length, which a corrected step must reach
 SHORT_STEP, MOST_SHORT = 0.05, 10  # this many such steps in a row call for a restoration
@@ -33,12 +35,12 @@ class FilterMethod:
     def __init__(self, model: SmoothModel, first: Sample, control: RunControl, exact: bool):
         self.model = model
         self.barrier = Barrier(model.lower, model.upper)
-        self.barrier.gap[:] = np.maximum(self.barrier.distances(first.v), np.finfo(float).eps ** 2)
         self.system = NewtonSystem(model, control, exact)
         self.search = FilterSearch(model, self.barrier, first, self.system.kkt.poll)
         self.centering = Centering(FIRST_MU, LEAST_MU * model.objective_scale)
         self.y = np.zeros(model.layout.m)
-        self.move_to(first)
+        self._restored = RESTORED
+        self.start_at(first)
 
     def iterates(self) -> Iterator[tuple[float, str]]:
         """Each step's length and flag, for as long as is asked or until `BreakdownError`."""
@@ -64,6 +66,18 @@ class FilterMethod:
                 yield from self._restore()
         raise BreakdownError("its steps are lost in rounding")
 
+    def start_at(self, sample: Sample) -> None:
+        self.barrier.gap[:] = np.maximum(self.barrier.distances(sample.v), np.finfo(float).eps ** 2)
+        self._last_step = np.zeros(len(sample.v))
+        self.move_to(sample)
+
+    def duality_gap(self) -> float:
+        """About how far the objective is from its optimum, relative to its size or to 1."""
+        barrier, current = self.barrier, self.current
+        gap = barrier.gap @ barrier.multiplier + abs(self.y @ current.residual)
+        gap += abs((self.reduced - barrier.net_multipliers()) @ self._last_step)
+        return float(gap) / max(abs(current.objective), self.model.objective_scale)
+
     def move_to(self, sample: Sample) -> None:
         self.current = sample
         self.gradient = self.model.gradient(sample.point)
@@ -73,9 +87,9 @@ class FilterMethod:
     def estimate_multipliers(self, weights: Reals, net: Reals, most: float) -> None:
         """The y that brings the reduced gradient nearest to `net`, in the norm of 1 / weights."""
         self.y = np.zeros(len(self.y))
-        if len(self.y):
+        right = net - np.concatenate((self.gradient, self.y))
+        if len(self.y) and right.any():
             kkt = self.system.least_squares(self.jacobian, weights, 1e-12)
-            right = net - np.concatenate((self.gradient, self.y))
             accuracy = 1e-8 * (1 + largest(right))
             y = kkt.solve(right, self.y, accuracy, accuracy).dy
             self.y = y if largest(y) <= most else self.y
@@ -152,12 +166,14 @@ class FilterMethod:
             centred = self.centering.mu / barrier.gap
             np.maximum(barrier.multiplier, centred / MULTIPLIER_SPREAD, out=barrier.multiplier)
         self.y = self.y + move.length * step.dy
+        self._restored = RESTORED if move.length == 1 else self._restored
         before, gradient, jacobian = self.current, self.gradient, self.jacobian
         self.move_to(move.sample)
         self._measure()
+        self._last_step = self.current.v - before.v
         if secant:
             old = self.model.reduced_gradient(gradient, jacobian, self.y)
-            secant.update(self.current.v - before.v, self.reduced - old)
+            secant.update(self._last_step, self.reduced - old)
 
     def _restore(self) -> Iterator[tuple[float, str]]:
         barrier, start, secant = self.barrier, self.current, self.system.secant
@@ -171,8 +187,9 @@ class FilterMethod:
             self.move_to(sample)
             self._measure()
             yield length, "f"
-            if sample.violation <= RESTORED * start.violation and self.search.allows(sample):
+            if sample.violation <= self._restored * start.violation and self.search.allows(sample):
                 break
-        centred = self.centering.mu / barrier.gap
-        barrier.multiplier[:] = np.minimum(multipliers, 1e3).clip(centred / 1e3, centred * 1e3)
-        self.estimate_multipliers(np.ones(len(start.v)), barrier.net_multipliers(), 1e3)
+        self._restored = max(self._restored / 3, LEAST_RESTORED)
+        centred, most = self.centering.mu / barrier.gap, TRUSTED_MULTIPLIER
+        barrier.multiplier[:] = np.minimum(multipliers, most).clip(centred / most, centred * most)
+        self.estimate_multipliers(np.ones(len(start.v)), barrier.net_multipliers(), most)

@@ -1,6 +1,7 @@
 """Run the interior method on a nonlinear model until the judge accepts its point."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,18 +9,20 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.events import Checkpoint, Note
 from pysnopt_cli.model.events.interior import InteriorIteration
-from pysnopt_cli.model.events.nonlinear import NonlinearTotals
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Iterate, Stop
+from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
 from pysnopt_cli.solver.interior.rounding import Rounding
-from pysnopt_cli.solver.interior.start import start_method
+from pysnopt_cli.solver.interior.start import resume, start_method
 from pysnopt_cli.solver.judge.nonlinear import Errors, measure
 from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.simplex.crash import slack_basis
+from pysnopt_cli.solver.sqp.start import suggested_start
 
 # Once the judge is content, the method goes on for at most this many iterations for the sake of a
 # small duality gap and of a point that can be rounded in full.
@@ -33,18 +36,22 @@ PATIENCE = 200  # iterations that lower neither the objective, nor the violation
 PROGRESS = 1e-3  # the share by which one of them has to fall
 
 
+class Ending(NamedTuple):
+    # OPTIMAL has passed the judge, CANNOT_IMPROVE asks for another method to go on, and any other
+    # EXIT ends the run. None says that the method never had a point.
+    outcome: Outcome | None
+    curved_upwards: bool = False  # the last step needed no shift, so it was not near a saddle
+
+
 def run_nonconvex(
     evaluator: Evaluator, control: RunControl, basis: Basis | None, exact: bool
-) -> Outcome | None:
-    """OPTIMAL has passed the judge, and CANNOT_IMPROVE asks for another method to go on.
-
-    Any other EXIT ends the run. None says that the method never had a point.
-    """
+) -> Ending:
     run, outcome, exit = None, None, Exit.CANNOT_IMPROVE
     try:
         run = _Run(start_method(evaluator, control, basis, exact), control)
         verify_derivatives(evaluator, run.method.current.point, control)
-        outcome = run.converge()
+        outcome = basis and resume(run.method, basis, control.options)
+        outcome = outcome or run.converge()
     except BreakdownError as reason:
         control.note(f"The interior method gives up: {reason}")
     except MemoryError:
@@ -55,16 +62,21 @@ def run_nonconvex(
             if isinstance(error, ExitError)
             else ExitError(Exit.UNDEFINED_FUNCTIONS, str(error))
         )
-        if run is None:
-            raise stop from None
         if stop.cause:
             control.notify(Note(stop.cause.replace("\n", "\n ")))
         exit = stop.exit
     if run is None:
-        return None
-    calls = evaluator.differences.forward_calls, evaluator.differences.central_calls
-    control.notify(NonlinearTotals(0.0, *calls, control.counts.hessian_evaluations))
-    return outcome or run.rounding().unmoved_outcome(control, exit)
+        failed = exit is Exit.CANNOT_IMPROVE
+        return Ending(None if failed else _unevaluated(evaluator.problem, basis, exit))
+    outcome = outcome or run.rounding().unmoved_outcome(control, exit)
+    return Ending(outcome, not run.method.system.shift)
+
+
+def _unevaluated(problem: Problem, basis: Basis | None, exit: Exit) -> Outcome:
+    x = suggested_start(problem, basis)
+    state = basis.state if basis else slack_basis(problem.lower, problem.upper, len(x))
+    value = np.concatenate((x, problem.matrix.times(x)))
+    return Outcome(exit, Basis(state, value), np.zeros(problem.row_count))
 
 
 class _Run:
@@ -118,12 +130,7 @@ class _Run:
         return self._round(()) if settled else None
 
     def _gap(self) -> float:
-        method = self.method
-        if not method.gradient.any():
-            return 0.0
-        gap = method.barrier.gap @ method.barrier.multiplier
-        gap += abs(method.y @ method.current.residual)
-        return float(gap) / max(abs(method.current.objective), method.model.objective_scale)
+        return self.method.duality_gap() if self.method.gradient.any() else 0.0
 
     def _round(self, reaches: tuple[float, ...]) -> Outcome | None:
         rounding = self.rounding()
@@ -134,10 +141,10 @@ class _Run:
 
     def _watch(self, errors: Errors) -> None:
         options, point = self.control.options, self.method.current.point
-        if (
-            point.objective < -options.unbounded_objective_value
-            or errors.x_size > options.unbounded_step_size
-        ):
+        is_low = point.objective < -options.unbounded_objective_value
+        if is_low and errors.is_feasible(options) and errors.is_tight(options):
+            raise ExitError(Exit.UNBOUNDED)
+        if is_low or errors.x_size > options.unbounded_step_size:
             raise BreakdownError("its points diverge")
         now = np.array([point.objective, errors.violation, self.method.residuals.error(0.0)])
         lower = now + PROGRESS * np.abs(now) < self._least

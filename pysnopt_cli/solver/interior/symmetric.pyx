@@ -57,3 +57,15 @@ def rescale(
     for k in range(values.shape[0]):
         scaled[k] = values[k] * scales[rows[k]] * scales[columns[k]]
     return result
+
+
+def pair_greedily(index_t order, const index_t[::1] rows, const index_t[::1] columns):
+    result = np.arange(order, dtype=np.int32)
+    cdef index_t[::1] mate = result
+    cdef Py_ssize_t k
+    cdef index_t i, j
+    for k in range(rows.shape[0]):
+        i, j = rows[k], columns[k]
+        if mate[i] == i and mate[j] == j:
+            mate[i], mate[j] = j, i
+    return result

@@ -9,6 +9,7 @@ class SymmetricFactors:
     tree: AssemblyTree
     size: int  # the entries of L
     inertia: tuple[int, int, int]  # how many eigenvalues are positive, negative and zero
+    refused: int  # how often a candidate failed the threshold test
     repaired: int  # pivots that `factorize_quasidefinite` had to replace
 
     def __init__(

@@ -78,6 +78,10 @@ cdef class SymmetricFactors:
     def repaired(self):
         return self.front.repaired
 
+    @property
+    def refused(self):
+        return self.front.refused
+
     def factorize(self, values, diagonal, double threshold, most_negative=None):
         self.values, self.diagonal = values, diagonal
         self.front.threshold = threshold
@@ -95,7 +99,7 @@ cdef class SymmetricFactors:
         cdef Block* block
         cdef index_t t, k, candidates, depth = 0, done = 0
         cdef Py_ssize_t i, indexed = 0, top = 0
-        front.negative = front.zero = front.repaired = self.size = 0
+        front.negative = front.zero = front.repaired = front.refused = self.size = 0
         self.is_complete = False
         for t in range(tree.node_count):
             block = self.blocks + t

@@ -16,6 +16,7 @@ cdef class Front:
     cdef double threshold  # 0 takes the pivots as they come
     cdef const double* floor  # then, by variable: the sign and least size that its pivot must have
     cdef index_t negative, zero, repaired  # pivots so far
+    cdef Py_ssize_t refused  # candidates so far
     cdef double polled  # multiply-adds since the last call of `poll`
     cdef object poll
 

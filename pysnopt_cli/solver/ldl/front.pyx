@@ -86,6 +86,7 @@ cdef class Front:
             taken = self.choose(k, j, end)
             if taken == 0:
                 failures += 1
+                self.refused += 1
             else:
                 if taken == 1:
                     self.pivot_one(k)

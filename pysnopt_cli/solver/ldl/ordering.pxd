@@ -37,7 +37,9 @@ cdef class Ordering:
     cdef Py_ssize_t* compared
     cdef Py_ssize_t comparisons
 
-    cdef int build_graph(self, const index_t[::1] rows, const index_t[::1] columns) except -1
+    cdef int build_graph(
+        self, const index_t[::1] rows, const index_t[::1] columns, const index_t[::1] leader
+    ) except -1
     cdef int eliminate_all(self) except -1
     cdef void enlist(self, index_t variable, index_t score) noexcept
     cdef void delist(self, index_t variable) noexcept

@@ -16,8 +16,8 @@ cdef index_t SCORE_STEPS = 2  # lists for each unit of the square root of the fi
 
 @cython.final
 cdef class Ordering:
-    def __init__(self, index_t order, const index_t[::1] rows, const index_t[::1] columns):
-        """The entries may lie in either triangle, and may repeat."""
+    def __init__(self, index_t order, rows, columns, leader):
+        """The entries may lie in either triangle, and may repeat. Each goes with its leader."""
         cdef Arena arena = Arena()
         cdef index_t k
         self.arena, self.order = arena, order
@@ -35,34 +35,38 @@ cdef class Ordering:
             self.parent[k] = self.touched[k] = self.bucket[k] = NONE
         for k in range(SCORE_STEPS * order + 1):
             self.head[k] = NONE
-        self.build_graph(rows, columns)
+        self.build_graph(rows, columns, leader)
         self.eliminate_all()
 
-    cdef int build_graph(self, const index_t[::1] rows, const index_t[::1] columns) except -1:
+    cdef int build_graph(
+        self, const index_t[::1] rows, const index_t[::1] columns, const index_t[::1] leader
+    ) except -1:
         cdef Py_ssize_t k
         cdef index_t i, j, kept
         cdef index_t* neighbours
         for k in range(rows.shape[0]):
-            self.degree[rows[k]] += 1
-            self.degree[columns[k]] += 1
+            self.degree[leader[rows[k]]] += 1
+            self.degree[leader[columns[k]]] += 1
         for i in range(self.order):
             self.start[i] = self.used
             self.used += self.degree[i]
         self.capacity = 2 * self.used + self.order
         self.pool = self.arena.indices(self.capacity)
         for k in range(rows.shape[0]):
-            i, j = rows[k], columns[k]
+            i, j = leader[rows[k]], leader[columns[k]]
             if i != j:
                 self.pool[self.start[i] + self.length[i]] = j
                 self.pool[self.start[j] + self.length[j]] = i
                 self.length[i] += 1
                 self.length[j] += 1
         for i in range(self.order):
-            self.weight[i] = self.length[i] <= DENSE_FACTOR * sqrt(self.order)
-            self.remaining += self.weight[i]
+            if self.length[leader[i]] <= DENSE_FACTOR * sqrt(self.order):
+                self.weight[leader[i]] += 1
+                self.remaining += 1
+                self.parent[i] = NONE if leader[i] == i else leader[i]
         for i in range(self.order - 1, -1, -1):
             if self.weight[i]:
-                neighbours, kept = self.pool + self.start[i], 0
+                neighbours, kept, self.degree[i] = self.pool + self.start[i], 0, 0
                 self.comparisons += 1
                 for k in range(self.length[i]):
                     j = neighbours[k]
@@ -70,8 +74,9 @@ cdef class Ordering:
                         self.compared[j] = self.comparisons
                         neighbours[kept] = j
                         kept += 1
-                self.length[i] = self.degree[i] = kept
-                self.enlist(i, SCORE_STEPS * kept)
+                        self.degree[i] += self.weight[j]
+                self.length[i] = kept
+                self.enlist(i, <index_t>(SCORE_STEPS * self.degree[i] / sqrt(self.weight[i])))
         return 0
 
     cdef int eliminate_all(self) except -1:

@@ -34,7 +34,7 @@ cdef class AssemblyTree:
     cdef Arena arena
 
     cdef void amalgamate(self, Ordering ordering) noexcept
-    cdef int number(self, Ordering ordering, index_t* position) except -1
+    cdef int number(self, Ordering ordering, index_t* position, const index_t[::1] mate) except -1
     cdef int sort_entries(
         self, const index_t[::1] rows, const index_t[::1] columns, const index_t* position
     ) except -1

@@ -4,6 +4,8 @@ A node's front is its own variables and then its border. Both ascend, so a child
 lands in its parent's lower triangle.
 """
 
+import numpy as np
+
 cimport cython
 from libc.stdlib cimport qsort
 
@@ -47,12 +49,14 @@ cdef index_t block_of(Ordering ordering, index_t variable) noexcept:
 
 @cython.final
 cdef class AssemblyTree:
-    def __init__(self, index_t order, const index_t[::1] rows, const index_t[::1] columns):
-        cdef Ordering ordering = Ordering(order, rows, columns)
+    def __init__(self, index_t order, rows, columns, mate=None):
+        alone = np.arange(order, dtype=np.int32)
+        mate = alone if mate is None else mate
+        cdef Ordering ordering = Ordering(order, rows, columns, np.minimum(alone, mate))
         cdef index_t* position = ordering.arena.indices(order)
         self.arena, self.order = Arena(), order
         self.amalgamate(ordering)
-        self.number(ordering, position)
+        self.number(ordering, position, mate)
         self.sort_entries(rows, columns, position)
         self.find_borders()
 
@@ -73,7 +77,7 @@ cdef class AssemblyTree:
                     continue
             self.node_count += 1
 
-    cdef int number(self, Ordering ordering, index_t* position) except -1:
+    cdef int number(self, Ordering ordering, index_t* position, const index_t[::1] mate) except -1:
         """Put the nodes in postorder, and number the variables node by node."""
         cdef index_t* subtree = ordering.arena.indices(self.order)  # its nodes; then its free end
         cdef index_t* node_of = ordering.arena.indices(self.order)
@@ -103,9 +107,12 @@ cdef class AssemblyTree:
         for node in range(self.node_count):
             self.nodes[node + 1].first = self.nodes[node].first + self.nodes[node].pivots
         for k in range(self.order):
-            node = node_of[block_of(ordering, k)]
-            position[k] = self.nodes[node].first + filled[node]
-            filled[node] += 1
+            if mate[k] < k:
+                position[k] = position[mate[k]] + 1
+            else:
+                node = node_of[block_of(ordering, k)]
+                position[k] = self.nodes[node].first + filled[node]
+                filled[node] += 1 + (mate[k] > k)
             self.variable[position[k]] = k
         return 0
 

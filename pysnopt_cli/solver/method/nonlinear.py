@@ -4,6 +4,9 @@ SQP keeps a dense reduced Hessian and changes one bound at a time. That suits sm
 starts with few superbasics, and models without second derivatives, where its BFGS is the better.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from pysnopt_cli.model.basis import Basis, State
@@ -11,16 +14,16 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.method.costs import wants_active_set
+from pysnopt_cli.solver.method.costs import interior_cost, wants_active_set
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.sqp.solve import last_call, run_sqp
 
 LARGE = 300  # columns from which, with exact Hessians, the sparse factorization is the cheaper
 MANY_DEGREES = 1000  # of freedom, from which that holds without them
 MANY_SUPERBASICS = 100  # the same for a warm start with exact Hessians
-SQP_MAJORS = 500  # with exact Hessians, SQP that needs more than this is crawling
+ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior method would
 FAILURES = Exit.CANNOT_IMPROVE, Exit.INFEASIBLE, Exit.ROW_CHECK_FAILED
-FAR = 1e10  # a point with a larger variable is no start for another method
+FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
 
 
 def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) -> Outcome:
@@ -62,7 +65,7 @@ def _reason_for_interior(evaluator: Evaluator, control: RunControl, start: Basis
 def _run_interior(evaluator: Evaluator, control: RunControl, start: Basis | None) -> Outcome | None:
     from pysnopt_cli.solver.interior.nonconvex_run import run_nonconvex
 
-    return run_nonconvex(evaluator, control, start, _is_exact(evaluator, control))
+    return run_nonconvex(evaluator, control, start, _is_exact(evaluator, control)).outcome
 
 
 def _interior_first(evaluator: Evaluator, control: RunControl, start: Basis | None) -> Outcome:
@@ -72,29 +75,42 @@ def _interior_first(evaluator: Evaluator, control: RunControl, start: Basis | No
         outcome = _run_interior(evaluator, control, None) or outcome
     if outcome and outcome.exit is not Exit.CANNOT_IMPROVE:
         return outcome
-    if outcome and np.abs(outcome.basis.value).max() < FAR:
+    if outcome and _is_useful(evaluator.problem, outcome):
         control.note("SQP method, from the interior method's last point")
         return run_sqp(evaluator, control, outcome.basis)
     control.note("SQP method, from the start")
     return run_sqp(evaluator, control, start)
 
 
+def _is_useful(problem: Problem, outcome: Outcome) -> bool:
+    """Where the interior method is stuck at an infeasible point, SQP would be stuck too."""
+    value = outcome.basis.value
+    violation = np.maximum(problem.lower - value, value - problem.upper).max()
+    return bool(np.abs(value).max() < FAR and violation < NEARLY_FEASIBLE)
+
+
 def _sqp_first(evaluator: Evaluator, control: RunControl, start: Basis | None) -> Outcome:
-    options = control.options
-    rationed = options.major_iterations_limit > SQP_MAJORS and _is_exact(evaluator, control)
-    if rationed:
-        control.options = options.replace(major_iterations_limit=SQP_MAJORS)
-    try:
-        outcome = run_sqp(evaluator, control, start)
-    finally:
-        control.options = options
-    crawling = rationed and outcome.exit is Exit.MAJOR_ITERATION_LIMIT
-    if not crawling and (outcome.exit not in FAILURES or outcome.function_values is None):
+    effort = _allowance(evaluator, control)
+    outcome = run_sqp(evaluator, control, start, effort=effort)
+    unfinished = outcome.exit is Exit.CANNOT_IMPROVE and effort < math.inf
+    if not unfinished and (outcome.exit not in FAILURES or outcome.function_values is None):
         return outcome
-    how = "is making slow progress" if crawling else "has found no solution"
-    control.note(f"Interior method, from the model's own start, since SQP {how}")
-    second = _run_interior(evaluator, control, None)
-    if second and second.exit in (Exit.OPTIMAL, Exit.USER_ABORT, Exit.UNDEFINED_FUNCTIONS):
-        return second
+    how = "has stalled or used up its allowance of work" if unfinished else "has found no solution"
+    control.note(f"Interior method, since SQP {how}")
+    second = _run_interior(evaluator, control, start if unfinished else None)
+    if second and second.exit is not Exit.CANNOT_IMPROVE:
+        if second.exit is Exit.OPTIMAL:
+            return second
+        is_limit = second.exit.inform == Exit.ITERATION_LIMIT.inform
+        return outcome if is_limit and not unfinished else replace(outcome, exit=second.exit)
     control.note("Back to the SQP method's last point")
-    return run_sqp(evaluator, control, outcome.basis, outcome.duals) if crawling else outcome
+    return run_sqp(evaluator, control, outcome.basis, outcome.duals) if unfinished else outcome
+
+
+def _allowance(evaluator: Evaluator, control: RunControl) -> float:
+    """Without second derivatives the interior method is no faster, and SQP is not cut short."""
+    hessian = evaluator.hessian_pattern if _is_exact(evaluator, control) else None
+    if hessian is None:
+        return math.inf
+    entries = len(evaluator.pattern.index) + len(hessian.index)
+    return ALLOWANCE * interior_cost(len(evaluator.problem.lower), entries)

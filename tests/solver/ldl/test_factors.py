@@ -99,3 +99,17 @@ def test_a_long_factorization_can_be_stopped():
     factors, values, diagonal = analyse(np.ones((1600, 1600)) + np.eye(1600), poll)
     with pytest.raises(KeyboardInterrupt):
         factors.factorize(values, diagonal, 0.01)
+
+
+def test_mates_spare_a_matrix_without_a_diagonal_its_delays():
+    jacobian = grid(30).tocoo()
+    rows, columns = jacobian.row.astype(np.int32) + 900, jacobian.col.astype(np.int32)
+    refused = []
+    for mate in None, np.roll(np.arange(1800, dtype=np.int32), 900):
+        tree = AssemblyTree(1800, rows, columns, mate)
+        factors = SymmetricFactors(tree, rows, columns, lambda: None, sys.maxsize)
+        factors.factorize(jacobian.data, np.zeros(1800), 0.01)
+        assert factors.inertia == (900, 900, 0)
+        assert jacobian @ factors.solve(np.ones(1800))[:900] == pytest.approx(np.ones(900))
+        refused.append(factors.refused)
+    assert refused[1] < refused[0] / 100

@@ -1,0 +1,73 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.logged import logged
+from support.quadratic import DenseQP, random_qp
+
+from pysnopt_cli.model.basis import State
+from pysnopt_cli.model.exits import Exit
+
+INF = np.inf
+
+
+def interior(problem, **options):
+    return logged(problem, method="interior", **options)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_degenerate_qp_ends_at_a_kkt_point_with_a_basis_that_restarts(seed):
+    qp = random_qp(seed, rank=[None, 3][seed % 2], boxed=True)
+    maximize = seed % 3 == 0
+    run = interior(qp.problem(maximize))
+    result, state = run.result, run.result.basis.state
+    assert result.exit is Exit.OPTIMAL and "gives up" not in run.notes
+    duals = result.solution.reduced_gradient[12:] * (-1 if maximize else 1)
+    assert qp.error(result.x, duals) < 1e-5
+    assert not duals[state[12:] >= State.SUPERBASIC].any()
+    again = logged(qp.problem(maximize), result.basis)
+    assert again.result.objective == pytest.approx(result.objective, abs=1e-6)
+    assert not again.interior
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_lp_ends_at_the_simplex_method_s_optimum_and_at_a_vertex(seed):
+    problem = replace(random_qp(seed, 30, 20, boxed=True).problem(), quadratic=None)
+    run = interior(problem, presolve=False)
+    assert run.interior and run.result.exit is Exit.OPTIMAL
+    assert run.result.objective == pytest.approx(logged(problem).result.objective)
+    assert State.SUPERBASIC not in run.result.basis.state
+
+
+@pytest.mark.parametrize(
+    ("qp", "exit"),
+    [
+        (DenseQP(np.eye(2), [0, 0], [1, 1], [0, 0, 3], [1, 1, INF]), Exit.INFEASIBLE),
+        (DenseQP(np.diag([1, 0]), [0, -1], [1, 1], [0, 0, 1], [INF] * 3), Exit.UNBOUNDED),
+    ],
+)
+def test_the_active_set_method_gives_the_verdict_where_there_is_no_optimum(qp, exit):
+    run = interior(qp.problem())
+    assert run.result.exit is exit and "gives up" in run.notes
+
+
+def test_a_model_with_every_column_fixed_is_solved():
+    qp = DenseQP(np.eye(2), [1, 1], [1, 1], [1, 2, 0], [1, 2, 9])
+    assert interior(qp.problem()).result.objective == 5.5
+
+
+def test_a_limit_and_a_signal_leave_a_basis():
+    problem = random_qp(1, 40, 20).problem()
+    limited = interior(problem, iterations_limit=2).result
+    assert (limited.exit, limited.counts.iterations) == (Exit.ITERATION_LIMIT, 2)
+    stopped = interior(problem, interrupted=lambda: True).result
+    assert stopped.exit is Exit.INTERRUPTED
+    for result in limited, stopped:
+        assert logged(problem, result.basis).result.exit is Exit.OPTIMAL
+
+
+def test_the_log_has_a_line_for_each_iteration():
+    run = interior(random_qp(1).problem())
+    assert "Interior method, as the Method option asks" in run.summary
+    assert "    Itn     Step Feasible  Optimal      Objective  Barrier\n      0 " in run.summary
+    assert [line.iteration for line in run.interior] == list(range(len(run.interior)))
