@@ -14,7 +14,8 @@ NEARLY = 100.0  # EXIT 4 is within this factor of the optimality tolerance
 # The Major feasibility tolerance is relative to x, which may be huge. While a method can, it
 # goes on until the violation itself is within this factor of the tolerance.
 _ABSOLUTE_FACTOR = 10.0
-# A point is infeasible if a unit step removes less than this share of its violation.
+# A point is infeasible if a unit step removes less than this share of its violation, and a step
+# as large as x not all of it.
 _REMOVABLE_SHARE = 1e-3
 _STRETCH = 3.0  # of the interval, for a second opinion on differences
 _STAIR_STRETCH = 300.0  # if they are all zero, as between the steps of a rounded function
@@ -71,6 +72,20 @@ def measure(evaluator: Evaluator, point: Point, pi: Reals) -> Errors:
     )
 
 
+def is_balanced(
+    evaluator: Evaluator, point: Point, pi: Reals, errors: Errors, options: Options
+) -> bool:
+    """Whether the gap is small beside the terms of g - J'pi, and not just beside pi.
+
+    A row with tiny coefficients has a huge multiplier, which would excuse any gap.
+    """
+    allowed = NEARLY * options.major_optimality_tolerance
+    if errors.gap <= allowed:
+        return True
+    terms = np.abs(point.jacobian * pi[evaluator.pattern.index])
+    return bool(errors.gap <= allowed * max(terms.max(initial=0), np.abs(point.gradient).max()))
+
+
 def second_opinion(
     evaluator: Evaluator, x: Reals, values: FunctionValues, pi: Reals
 ) -> tuple[Point, Errors] | None:
@@ -99,6 +114,7 @@ def is_locally_infeasible(evaluator: Evaluator, point: Point, pi: Reals, options
     return (
         errors.feasibility > options.major_feasibility_tolerance
         and errors.gap < _REMOVABLE_SHARE * combined_violation
+        and errors.gap * errors.x_size < combined_violation
     )
 
 

@@ -20,6 +20,7 @@ from pysnopt_cli.solver.sqp.secant import add_rank_two, secant_pair
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
 _LARGEST_FULL = 1000  # variables; beyond, a dense matrix costs more time than it saves
+_LONGEST_FIRST_STEP = 1e10  # with H = I, a steeper gradient would look like an unbounded ray
 _DAMPING = 0.2  # the least s'y, as a share of s'Hs
 _LEAST_SIZING = 0.5  # BFGS is slow to lower a curvature that is too high, so all of H is lowered
 _CUT = 0.9  # after a shorter step, damping would lengthen a direction that was too long already
@@ -41,9 +42,12 @@ class QuasiNewton(ABC):
     def is_fresh(self) -> bool:
         return not self._updates
 
-    @abstractmethod
     def install(self, point: Point, pi: Reals) -> None:
         """Hand the Hessian to the subproblem."""
+        if not self._updates and self._subproblem.gradient_size > _LONGEST_FIRST_STEP:
+            size = self._subproblem.gradient_size / _LONGEST_FIRST_STEP
+            self._restart(np.full(self._order, size))
+        self._install()
 
     def reset(self) -> None:
         """Forget all that was learnt."""
@@ -83,6 +87,8 @@ class QuasiNewton(ABC):
     @abstractmethod
     def _diagonal(self) -> Reals: ...
     @abstractmethod
+    def _install(self) -> None: ...
+    @abstractmethod
     def _times(self, s: Reals) -> Reals: ...
     @abstractmethod
     def _add(self, factor: float, s: Reals, u: Reals, v: Reals) -> None:
@@ -98,7 +104,7 @@ class FullMemory(QuasiNewton):
     def _diagonal(self) -> Reals:
         return np.abs(self._matrix.diagonal())
 
-    def install(self, point: Point, pi: Reals) -> None:
+    def _install(self) -> None:
         self._subproblem.qp.hessian.set_dense(self._matrix)
 
     def _times(self, s: Reals) -> Reals:
@@ -122,7 +128,7 @@ class LimitedMemory(QuasiNewton):
     def _diagonal(self) -> Reals:
         return np.abs(self._base + self._signs @ np.square(self._vectors))
 
-    def install(self, point: Point, pi: Reals) -> None:
+    def _install(self) -> None:
         self._subproblem.qp.hessian.set_low_rank(self._base, self._vectors, self._signs)
 
     def _times(self, s: Reals) -> Reals:

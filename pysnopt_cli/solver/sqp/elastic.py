@@ -13,6 +13,7 @@ from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
 # Weights and multipliers are relative to the size of the gradient.
 _FIRST_WEIGHT = 1e2  # a large one would swamp the Hessian with the constraints' curvature
+_LEAST_WEIGHT = 1e-6  # below it, the subproblem cannot tell a violation from none
 _LARGE_MULTIPLIER = 1e6
 # After these rises the violation is minimised alone. Elastic mode then resumes at the last weight.
 _RISES = 10.0, 100.0
@@ -29,7 +30,9 @@ class ElasticMode:
         violations_alone = options.given("elastic_objective") and options.elastic_objective == 2
         self._allowed = nonlinear_rows > 0 and options.elastic_mode > 0 and not violations_alone
         given = _FIRST_WEIGHT if options.elastic_weight is None else options.elastic_weight
-        self._relative = min(given, options.elastic_weightmax)  # the weight, in `_unit`s
+        self._relative = max(
+            min(given, options.elastic_weightmax), _LEAST_WEIGHT
+        )  # the weight, in `_unit`s
         self._unit = 1.0
         self._rises = 0
 
@@ -49,7 +52,7 @@ class ElasticMode:
         large = _LARGE_MULTIPLIER * max(1.0, self._subproblem.gradient_size)
         if step.status is Status.INFEASIBLE:
             self._begin(point, "Infeasible subproblem. ")
-        elif step.largest_multiplier > large and np.abs(step.pi[: self._rows]).max() > large:
+        elif step.largest_multiplier > large and self._largest_pull(point, step) > large:
             self._begin(point, "Large multipliers. ")
         return self.is_active
 
@@ -68,12 +71,18 @@ class ElasticMode:
         largest = self._control.options.elastic_weightmax
         if not self.is_active or self._relative >= largest or self._rises == len(_RISES):
             return False
-        self._relative = min((self._relative or 1.0) * _RISES[self._rises], largest)
+        self._relative = min(self._relative * _RISES[self._rises], largest)
         self._rises += 1
         weight = self._relative * self._unit
         self._subproblem.set_weight(weight)
         self._control.note(f"Elastic weight increased to {weight:11.3E}")
         return True
+
+    def _largest_pull(self, point: Point, step: Step) -> float:
+        """The largest multiplier of a nonlinear row, unless the row's small scale explains it."""
+        rows = self._subproblem.qp.matrix.index
+        pulls = np.abs(step.pi[rows]) * np.minimum(np.abs(point.jacobian), 1.0)
+        return float(pulls[rows < self._rows].max(initial=0))
 
     def _begin(self, point: Point, reason: str) -> None:
         self._unit, self._rises = max(1.0, float(np.abs(point.gradient).max())), 0

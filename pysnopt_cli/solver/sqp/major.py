@@ -6,7 +6,7 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.judge.nonlinear import Errors, measure
+from pysnopt_cli.solver.judge.nonlinear import Errors, is_balanced, measure
 from pysnopt_cli.solver.qp.solver import Status
 from pysnopt_cli.solver.sqp.elastic import ElasticMode
 from pysnopt_cli.solver.sqp.hessians import Hessians
@@ -121,10 +121,15 @@ class MajorIterations:
         elif self._lacks_accuracy():
             return None
         if errors.is_optimal(options) and (
-            errors.is_tight(options) or self.progress.has_tightened_enough()
+            self._is_polished(errors) or self.progress.has_polished_enough()
         ):
             return Exit.OPTIMAL
         return None
+
+    def _is_polished(self, errors: Errors) -> bool:
+        """Whether the tests are met without help from a large x or a large pi."""
+        point, pi, options = self.record.point, self.record.pi, self.options
+        return errors.is_tight(options) and is_balanced(self.evaluator, point, pi, errors, options)
 
     def _is_optimal_without_a_subproblem(self, last: Step) -> bool:
         """After a full step, the last multipliers may spare a large model its last LU."""
@@ -132,7 +137,7 @@ class MajorIterations:
             return False
         point = self.record.point
         errors = measure(self.evaluator, point, last.pi)
-        if not (errors.is_optimal(self.options) and errors.is_tight(self.options)):
+        if not (errors.is_optimal(self.options) and self._is_polished(errors)):
             return False
         self.merit.aim(point, last._replace(p=0 * last.p, curvature=0.0), self.subproblem.weight)
         self._announce(last, errors, 1.0)
@@ -163,7 +168,7 @@ class MajorIterations:
     def _move(self, step: Step, errors: Errors) -> float:
         """Search along the step, and learn from it. Returns its length, or 0 for a failure."""
         point, least = self.record.point, _NULL_STEP * (step.status is Status.MINOR_LIMIT)
-        if step.status in (Status.UNBOUNDED, Status.INFEASIBLE) or not step.size > least:
+        if step.status in (Status.UNBOUNDED, Status.INFEASIBLE) or not least < step.size < np.inf:
             return 0.0
         if self._lacks_accuracy() and errors.is_nearly_optimal(self.options, 0.0):
             return 0.0

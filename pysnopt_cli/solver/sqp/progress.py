@@ -9,7 +9,7 @@ _MOST_IDLE = 10  # steps in a row that lower neither the merit function nor the 
 _BETTER = 0.9  # a KKT error must fall to this share of the least so far to count
 _SHORT = 0.02  # a step length
 _MOST_SHORT = 8  # such steps in a row
-_MOST_LOOSE_PASSES = 10  # majors spent on the absolute violation, once the tests are met
+_MOST_LOOSE_PASSES = 30  # majors spent on the absolute errors, once the tests are met
 _FLAT, _MOST_FLAT = 1e-6, 1000  # a relative change in the objective, and the majors it may take
 _GAIN = 1e-7  # the relative fall in the objective after which remedies are worth repeating
 
@@ -44,8 +44,8 @@ class Progress:
         self._flat += 1
         return self._flat > _MOST_FLAT and errors.is_nearly_optimal(options, objective)
 
-    def has_tightened_enough(self) -> bool:
-        """Ask at each point that is optimal, though with a violation that x's size excuses."""
+    def has_polished_enough(self) -> bool:
+        """Ask at each point that is optimal, though only relative to a large x or pi."""
         self._loose_passes += 1
         return self._loose_passes >= _MOST_LOOSE_PASSES
 

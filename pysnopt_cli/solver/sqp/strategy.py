@@ -22,7 +22,7 @@ from pysnopt_cli.solver.sqp.subproblem import Subproblem
 _MOST_RESTORATIONS = 8
 _CAUTION = 0.1  # on the violation limit, each time that a feasible point is lost again
 _MOST_SADDLES = 3
-_IN_DOUBT = Exit.INFEASIBLE, Exit.UNBOUNDED, Exit.CANNOT_IMPROVE, Exit.VIOLATION_LIMIT
+_IN_DOUBT = Exit.UNBOUNDED, Exit.CANNOT_IMPROVE, Exit.VIOLATION_LIMIT
 
 
 class Strategy:
@@ -68,15 +68,15 @@ class Strategy:
         """Run the major iterations, finding a feasible point whenever they end without one."""
         exit = self.majors.run(pi)
         for losses in range(_MOST_RESTORATIONS):
-            if exit not in _IN_DOUBT or self._is_feasible():
+            if exit is not Exit.INFEASIBLE and (exit not in _IN_DOUBT or self._is_feasible()):
                 return exit
             if failure := self._restoration.restore(self._first):
                 return failure
             self.majors.caution = _CAUTION**losses
             exit = self.majors.run(None)
-        if exit in (Exit.INFEASIBLE, Exit.UNBOUNDED) and not self._is_feasible():
-            return Exit.CANNOT_IMPROVE if exit is Exit.INFEASIBLE else Exit.VIOLATION_LIMIT
-        return exit
+        if exit is Exit.UNBOUNDED and not self._is_feasible():
+            return Exit.VIOLATION_LIMIT
+        return Exit.CANNOT_IMPROVE if exit is Exit.INFEASIBLE else exit
 
     def _leave_saddles(self) -> Exit:
         record, qp, control = self.record, self.subproblem.qp, self._control

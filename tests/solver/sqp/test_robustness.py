@@ -98,6 +98,18 @@ def test_variables_of_very_different_sizes(hessian):
     assert solved(problem, hessian).result.x == pytest.approx([1e6, 2e-6], rel=1e-6)
 
 
+def test_a_start_at_which_the_gradient_is_huge(hessian):
+    problem = model(lambda x: np.exp(x[0]) - 2 * x[0], [60], second=True)
+    assert solved(problem, hessian).result.x == pytest.approx([np.log(2)], abs=1e-5)
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e12])
+def test_a_row_of_extreme_scale(hessian, scale):
+    problem = model(np.sum, [0.5, 0], [(0, lambda x: scale * (x @ x - 2), 0)], second=True)
+    result = run(problem, hessian=hessian).result
+    assert result.exit is Exit.OPTIMAL and result.x == pytest.approx([-1, -1], abs=0.1)
+
+
 def test_a_large_x_does_not_excuse_a_violation(hessian):
     rows = [(0, lambda x: x[0] ** 3, 0)]
     problem = model(lambda x: x[0] ** 4, [1, 1e4], rows, bounds=[(-9, 9), (1e4, 1e4)], second=True)
