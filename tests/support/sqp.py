@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.events.nonlinear import MajorIteration
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.result import Result
@@ -13,6 +14,7 @@ from pysnopt_cli.solver.solve import solve
 class Run(NamedTuple):
     result: Result
     majors: list[MajorIteration]
+    checkpoints: list[Checkpoint]
     summary: str
     printed: str
 
@@ -27,10 +29,11 @@ def run(problem, basis=None, **options):
 
     def listen(event):
         events.append(event)
-        if type(event).__name__ != "Checkpoint":
+        if not isinstance(event, Checkpoint):
             show(event, log)
 
     result = solve(problem, options, basis=basis, listener=listen)
     closing = "\n".join(log.closing.values())
     majors = [event for event in events if isinstance(event, MajorIteration)]
-    return Run(result, majors, "".join(summary) + closing, "".join(printed))
+    saved = [event for event in events if isinstance(event, Checkpoint)]
+    return Run(result, majors, saved, "".join(summary) + closing, "".join(printed))

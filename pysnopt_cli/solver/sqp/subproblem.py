@@ -114,6 +114,10 @@ class Subproblem:
         """The last working set, at a point that may have stopped short of its bounds."""
         state = self.qp.state.copy()
         state[state == BETWEEN] = State.AT_LOWER.value
+        basic = state == State.BASIC.value
+        if np.count_nonzero(basic) != len(point.activity):  # no subproblem has chosen a basis yet
+            state[basic] = State.SUPERBASIC.value
+            state[self._columns :] = State.BASIC.value
         return Basis(state, np.concatenate((point.x, point.activity)))
 
     def _forgive_rounding(self) -> bool:

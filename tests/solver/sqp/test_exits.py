@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.smooth import INF, hs71, model, rosenbrock, without_derivatives
+from support.smooth import HS71_OPTIMUM, INF, hs71, model, rosenbrock, without_derivatives
 from support.sqp import run
 
 from pysnopt_cli.model.exits import Exit
@@ -136,6 +136,21 @@ def test_stop_keeps_the_last_good_point(calls):
     assert solved.result.exit is Exit.UNDEFINED_FUNCTIONS and "for today" in solved.summary
     assert len(problem.functions.points) == calls
     assert solved.result.x.tolist() == (solved.majors[-1].x.tolist() if calls > 2 else [-1.2, 1])
+
+
+def test_a_run_that_ends_before_its_first_subproblem_leaves_a_basis_that_restarts():
+    def spoil(values, x):
+        return values._replace(gradient=-values.gradient)
+
+    stopped = run(hs71(spoil=spoil), verify_level=1).result
+    assert stopped.exit is Exit.BAD_OBJECTIVE_GRADIENT
+    assert run(hs71(), stopped.basis).result.exit is Exit.OPTIMAL
+
+
+def test_checkpoints_restart_the_run():
+    saved = run(hs71(), new_basis_file="unused", save_frequency=2).checkpoints
+    assert len(saved) >= 2
+    assert run(hs71(), saved[0].basis).result.objective == pytest.approx(HS71_OPTIMUM)
 
 
 def test_the_monitor_sees_each_major_and_may_end_the_run():
