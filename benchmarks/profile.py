@@ -12,6 +12,7 @@ from benchmarks.table import SHIFT
 
 _LABELS = {"highs": "HiGHS", "piqp": "PIQP", "ipopt": "IPOPT"}
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7")  # told apart by the colour-blind too
+_TICKS = (1, 1.25, 1.5, 2, 3, 4, 6, 8)  # where powers of two would be too few
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -35,6 +36,8 @@ def main(results: tuple[Path, ...], out: Path, title: str) -> None:
         label = _LABELS.get(solver, solver)
         axes.step(steps, share, dashes, where="post", color=colour, linewidth=2, label=label)
     axes.set_xscale("log", base=2)
+    if end < _TICKS[-1]:
+        axes.set_xticks(_TICKS)
     axes.set(xlim=(1, end), ylim=(0, 1.02), title=title)
     axes.set_xlabel(f"time as a multiple of the fastest solver's ({SHIFT} s added to each)")
     axes.set_ylabel(f"share of the {count} models solved")
