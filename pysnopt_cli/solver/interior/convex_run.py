@@ -19,7 +19,7 @@ from pysnopt_cli.solver.qp.crossover import classify, cross_over
 CONVERGED = 1e-8  # from this error on, each point is tried with its variables on their bounds
 USEFUL = 1e-4  # a method that stalls within this error still saves the active-set method work
 PATIENCE = 30  # iterations without progress that mean a stall
-FINAL_PATIENCE = 3  # the same once the error is below CONVERGED
+FINAL_PATIENCE = 8  # the same once the error is below CONVERGED
 PROGRESS = 0.7  # the share of its least value below which an error has to fall
 DIVERGED = 1e30  # a barrier parameter that only an infeasible or unbounded model gives
 

@@ -13,7 +13,7 @@ from pysnopt_cli.solver.qp.solve import run_active_set, solve_quadratic
 # The active-set method may spend this share of the interior method's least cost,
 COLD_ALLOWANCE = 0.2
 WARM_ALLOWANCE = 3.0  # or this, from a basis,
-LEAST_ALLOWANCE = 3e6  # and in any case about what importing the interior method costs.
+LEAST_ALLOWANCE = 2e7  # and in any case about what importing and starting the interior one costs.
 MANY_EQUATIONS = 1000  # the first basis of more may alone cost more than the interior method
 MANY_FREE = 500  # free columns beyond the rows: each will be a superbasic
 

@@ -13,7 +13,6 @@ from pysnopt_cli.solver.qp.triangle cimport row_of
 from pysnopt_cli.solver.qp.workspace cimport bound_ahead
 
 cdef double CLIPPED_SLOPE = 0.1  # the share of its slope that a direction must keep when bent
-cdef double SMALLEST_DIAGONAL = 1e-4  # of the preconditioner, as a share of H's largest
 
 
 cdef inline bint is_blocked(Workspace w, index_t j, double rate) noexcept:
@@ -129,11 +128,12 @@ cdef class Direction:
         space.count = kept
 
     cdef double inverse_diagonal(self, index_t k) noexcept:
+        """A variable with no curvature of its own gets it from the basics, so takes the mean."""
         cdef index_t j = self.space.free[k]
-        cdef double least = SMALLEST_DIAGONAL * self.space.largest_diagonal
-        if not self.preconditioned or least == 0.0:
+        if not self.preconditioned:
             return 1.0
-        return 1.0 / (max(self.space.diagonal[j], least) if j < self.w.hessian.size else least)
+        cdef double own = self.space.diagonal[j] if j < self.w.hessian.size else 0.0
+        return 1.0 / (own or self.space.mean_diagonal or 1.0)
 
     cdef void conjugate_gradients(self) noexcept:
         """Z'HZ p_S = -Z'g, roughly. A direction without positive curvature is taken as it is."""

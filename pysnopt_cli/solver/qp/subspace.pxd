@@ -30,7 +30,7 @@ cdef class Subspace:
     cdef double* product  # H times `move`, by variable
     cdef SparseVector multipliers
     cdef double* diagonal  # the sizes of H's diagonal
-    cdef double largest_diagonal
+    cdef double mean_diagonal
     cdef double* first_work
     cdef double* second_work
 

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memmove, memset
 
 from pysnopt_cli.model.numeric cimport SUPERBASIC
-from pysnopt_cli.solver.qp.dense cimport dot, largest_size
+from pysnopt_cli.solver.qp.dense cimport dot
 from pysnopt_cli.solver.qp.workspace cimport add_column, column_dot, set_state
 
 cdef double SUM_NOISE = 1e-15  # the rounding error of p'Hp, as a share of its diagonal terms
@@ -24,9 +24,12 @@ cdef class Subspace:
         self.first_work, self.second_work = w.arena.reals(w.total), w.arena.reals(w.total)
 
     cdef void measure_hessian(self) noexcept:
+        cdef index_t j
         memset(self.product, 0, self.w.n * sizeof(double))
         self.w.hessian.diagonal_sizes(self.diagonal)
-        self.largest_diagonal = largest_size(self.diagonal, self.w.hessian.size)
+        self.mean_diagonal = 0.0
+        for j in range(self.w.hessian.size):
+            self.mean_diagonal += self.diagonal[j] / self.w.hessian.size
 
     cdef void expand(self, const double* step) noexcept:
         cdef SparseVector basics = self.w.dense_column, move = self.move
