@@ -1,9 +1,11 @@
 """Solve a linear program, and settle whether it is infeasible."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
@@ -57,14 +59,24 @@ def _settle_infeasibility(
         unproven = least.exit in (Exit.INFEASIBLE, Exit.UNBOUNDED)  # which that model cannot be
         return replace(least, exit=Exit.ROW_CHECK_FAILED) if unproven else least
     point = Measurement(problem, least.basis.value, least.duals)
-    proven = proves_infeasible(problem, least.duals) or proves_infeasible(problem, claim.duals)
-    if proven and point.violation.max() > feasibility_tolerance(options):
+    violated = point.violation.max() > feasibility_tolerance(options)
+    if violated and any(
+        proves_infeasible(problem, proof) for proof in _proofs(problem, control, least, claim)
+    ):
         least = replace(least, measured=point)
         return replace(_move_as_asked(problem, control, least), exit=Exit.INFEASIBLE)
     if is_feasible(point, options):
         return _solve_around(point, control, least.basis)
+    if stop := control.stop_requested():
+        return replace(least, exit=stop)
     control.note("No feasible point was found, and no proof that there is none")
     return replace(least, exit=Exit.ROW_CHECK_FAILED)
+
+
+def _proofs(problem: Problem, control: RunControl, *outcomes: Outcome) -> Iterator[Reals]:
+    """Those at hand, and last the dual simplex method's own, which no tolerance on costs blurs."""
+    yield from (outcome.duals for outcome in outcomes)
+    yield run_simplex(replace(problem, cost=np.zeros(problem.column_count)), control, None).duals
 
 
 def _move_as_asked(problem: Problem, control: RunControl, least: Outcome) -> Outcome:

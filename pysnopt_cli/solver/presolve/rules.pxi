@@ -83,18 +83,22 @@ cdef int reduce_column(Model model, index_t column) except -1:
 
 
 cdef int reduce_singleton(Model model, index_t column) except -1:
-    """It becomes its row's slack. With a cost, that needs a row that is or must be an equation."""
+    """It becomes its row's slack, if it has no cost or is implied free.
+
+    A bounded one with a cost is often a penalty, which would swamp the costs of the whole row.
+    """
     cdef Entry entry = model.lines[column].entries[0]
     cdef index_t row = entry.index
     cdef int falling = model.cost[column] < 0.0  # the side towards which the cost falls
-    if model.cost[column] != 0.0 and not is_point(model.bounds[row]):
-        if not is_implied_free(model, column):
-            return 0
-        model.drop_bound(column, falling)
-        make_equation(model, row, through(falling, entry.value))
-    model.tally(SINGLETON_COLUMN)
     if model.cost[column] == 0.0:
+        model.tally(SINGLETON_COLUMN)
         return merge_column(model, column, row, -entry.value)
+    if not is_implied_free(model, column):
+        return 0
+    if not is_point(model.bounds[row]):
+        make_equation(model, row, through(falling, entry.value))
+    model.bounds[column] = make_range(-INFINITY, INFINITY)
+    model.tally(SINGLETON_COLUMN)
     return substitute(model, column, row)
 
 
