@@ -7,6 +7,8 @@ the command starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pysnopt_cli.model.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from pysnopt_cli.api.build import make_problem
     from pysnopt_cli.api.minimize import minimize
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
     from pysnopt_cli.model.problem import Problem
     from pysnopt_cli.model.result import Result
 
-__version__ = "0.1.0"
 __all__ = [
     "Exit",
     "Options",

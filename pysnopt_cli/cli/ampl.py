@@ -4,10 +4,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from pysnopt_cli import __version__
 from pysnopt_cli.cli.screen import complain, say
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.status import RefusedError
+from pysnopt_cli.model.version import __version__
 
 VARIABLE = "pysnopt_options"
 _QUESTIONS = ("-v", "-=", "-?")

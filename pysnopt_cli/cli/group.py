@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pysnopt_cli import __version__
 from pysnopt_cli.cli.ampl import run_ampl, wants_ampl
 from pysnopt_cli.cli.screen import abandon, complain
 from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.signals import StopRequest
+from pysnopt_cli.model.version import __version__
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pysnopt_cli import __version__
 from pysnopt_cli.jobs.job import STANDARD_STREAM, Job
 from pysnopt_cli.jobs.outputs import STANDARD_ERROR, Outputs
 from pysnopt_cli.jobs.reading import Reading
@@ -13,6 +12,7 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
+from pysnopt_cli.model.version import __version__
 from pysnopt_cli.report.final import exit_line
 from pysnopt_cli.report.log import Tone, open_channels
 from pysnopt_cli.report.statistics import matrix_lines, size_lines

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from pysnopt_cli import __version__
 from pysnopt_cli.formats.specs.line import read_line
 from pysnopt_cli.jobs.status import RefusedError
 from pysnopt_cli.model.options import TABLE, Options
 from pysnopt_cli.model.options.kinds import Choice
+from pysnopt_cli.model.version import __version__
 
 _OWN = {
     "objno": "The objective to use, from 1. 0 is none.",

@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pysnopt_cli import __version__
 from pysnopt_cli.formats.doubts import Doubts
 from pysnopt_cli.formats.nl.names import stub_of
 from pysnopt_cli.formats.nl.reader import NlModel, read_nl
@@ -27,6 +26,7 @@ from pysnopt_cli.model.complaints import InputWarning, ModelError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
+from pysnopt_cli.model.version import __version__
 
 WRITE_SOL, PRINT_X, PRINT_DUALS, NO_MESSAGE = 1, 2, 4, 8  # the bits of `wantsol`
 WITH_LOG = 2  # outlev
