@@ -30,7 +30,7 @@ def hs71(x, scale=1):
 @pytest.mark.parametrize(
     "given",
     [{}, {"jac": "3-point"}, {"jac": rosen_der}, {"jac": rosen_der, "hess": rosen_hess}],
-    ids=str,
+    ids=" ".join,
 )
 def test_without_constraints(given, capfd):
     result = ours(rosen, [-1.2, 1, 0.5], **given)
