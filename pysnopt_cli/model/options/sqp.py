@@ -108,7 +108,7 @@ class SQPOptions:
         "Hessian updates", 10, "The updates that a limited-memory Hessian keeps.", least=1
     )
     hessian_frequency = Frequency(
-        "Hessian frequency", NEVER, "Updates before a full Hessian is reset to its diagonal."
+        "Hessian frequency", NEVER, "Updates before a BFGS Hessian is reset to its diagonal."
     )
     hessian_flush = Frequency("Hessian flush", NEVER, "Updates before the Hessian starts afresh.")
     derivative_level = Integer(
