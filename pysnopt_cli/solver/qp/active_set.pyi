@@ -8,7 +8,6 @@ class _Settings(TypedDict):
     superbasics_limit: int
     check_frequency: int
     subspace_tolerance: float
-    unbounded_step: float
 
 class _Record(TypedDict):
     multiplier: float
@@ -23,12 +22,15 @@ class _Partition:
     factorizations: int
     last_demand: int
 
-class ActiveSet:
+class _Steps:
     iterations: int
     degenerate_steps: int
+    record: _Record
+
+class ActiveSet:
     @property
     def effort(self) -> float: ...
-    record: _Record
+    steps: _Steps
     partition: _Partition
     def __init__(
         self, w: Workspace, options: Options, rules: PivotRules, dimension: int, settings: _Settings

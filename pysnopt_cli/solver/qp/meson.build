@@ -10,6 +10,7 @@ kernels = [
   'push',
   'ratio',
   'reduced_hessian',
+  'steps',
   'subspace',
   'triangle',
   'workspace',

@@ -77,7 +77,7 @@ class Monitor:
                 superbasics=measures.superbasics,
                 factor_length=measures.factor_length,
                 condition=measures.condition,
-                **self._kernel.record,
+                **self._kernel.steps.record,
             )
         )
 

@@ -74,7 +74,6 @@ class QuadraticSolver:
                 "superbasics_limit": NEVER if limit is None else min(limit, NEVER),
                 "check_frequency": options.check_frequency or CHECK_FREQUENCY,
                 "subspace_tolerance": options.subspace_tolerance,
-                "unbounded_step": options.unbounded_step_size,
             },
         )
         self.monitor = Monitor(self._kernel, work, control)
@@ -133,8 +132,8 @@ class QuadraticSolver:
         while True:
             before = counts.iterations
             status = _STATUSES[kernel.run(self.monitor.next_pause() - first, self.effort_limit)]
-            counts.iterations = first + kernel.iterations
-            counts.degenerate_steps = degenerate + kernel.degenerate_steps
+            counts.iterations = first + kernel.steps.iterations
+            counts.degenerate_steps = degenerate + kernel.steps.degenerate_steps
             self.measures = Measures._make(kernel.measure())
             if control.listener:
                 self.monitor.report(self.measures, counts.iterations > before)
@@ -148,7 +147,7 @@ class QuadraticSolver:
     @property
     def iterations(self) -> int:
         """Of the last solve."""
-        return self._kernel.iterations
+        return self._kernel.steps.iterations
 
     @property
     def effort(self) -> float:
