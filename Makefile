@@ -4,7 +4,7 @@ BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
 SOURCES := pyproject.toml meson.build $(shell find pysnopt_cli -type f -not -name '*.pyc')
-CYTHON := $(filter %.pyx %.pxd,$(SOURCES))
+CYTHON := $(filter %.pyx %.pxd %.pxi,$(SOURCES))
 # The build folder is kept, so that only the kernels that changed are compiled again.
 BUILD ?= build/release
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=$(BUILD) \

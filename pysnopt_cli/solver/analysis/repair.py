@@ -20,9 +20,11 @@ from pysnopt_cli.solver.analysis.columns import (
     with_slacks,
 )
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import RAY_ROUNDING
+from pysnopt_cli.solver.judge.linear import ROUNDING
 from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.simplex.verdict import run_simplex
+
+NEGLIGIBLE = 1e-10  # a move this small is not worth listing
 
 
 def find_repair(problem: Problem, control: RunControl) -> tuple[Violation, ...]:
@@ -46,7 +48,7 @@ def find_repair(problem: Problem, control: RunControl) -> tuple[Violation, ...]:
     value = outcome.basis.value
     moves = np.bincount(variable, sign * value[columns : columns + count], len(lower))
     point = Measurement(problem, value[:columns] + moves[:columns], outcome.duals)
-    noise = RAY_ROUNDING * np.maximum(point.value_terms, 1.0)
+    noise = ROUNDING * point.value_terms + NEGLIGIBLE
     return list_violations(problem, point.value, noise)
 
 

@@ -108,3 +108,10 @@ def test_a_netlib_model_halves_and_restarts_at_once(name):
     reference = float(references("netlib")[f"{name}.mps.gz"]["objective"])
     assert result.objective == pytest.approx(reference, rel=1e-8)
     assert solve(problem, basis=result.basis).iterations == 0
+
+
+def test_a_penalty_does_not_spread_over_its_row():
+    array = [[1, 1, 1, 1], [1, 2, 3, 0], [3, 1, 2, 0]]
+    problem = make_lp([1, 2, 4, 1e9], array, [0, 0, 0, 0, 5, 1, 1], [3, 3, 3, INF, 5, 9, 9])
+    cost = presolve(problem, RunControl(Options())).problem.cost
+    assert cost.tolist() == [1, 2, 4, 1e9]
