@@ -13,7 +13,9 @@ PROGRESS = 0.9999
 HELD_SHARE = 0.8  # of the mean product: the mu that is held
 SOLVED = 10.0  # a barrier problem is solved when its error is within this many times mu
 LINEAR_FALL, SUPERLINEAR_FALL = 0.2, 1.5
-LEAST_CENTERING = 1e-4
+# The least share of the mean product that mu may be. With a shifted Hessian steps are short and
+# promise too much, and bounds that are approached too early cut all later steps short.
+LEAST_CENTERING, NONCONVEX_CENTERING = 1e-4, 0.2
 LARGEST_MU, LARGEST_HELD = 1e3, 1.0  # the functions are scaled, so these are absolute
 
 
@@ -57,9 +59,10 @@ class Centering:
         self.is_free = False
         self.mu = min(max(HELD_SHARE * now.mean_product, self.least), LARGEST_HELD)
 
-    def choose(self, now: Residuals, reached: float) -> None:
+    def choose(self, now: Residuals, reached: float, convex: bool) -> None:
         """Mehrotra's rule. `reached` is the mean product after the step for mu = 0."""
-        centering = max(min(reached / now.mean_product, 1.0) ** 3, LEAST_CENTERING)
+        least = LEAST_CENTERING if convex else NONCONVEX_CENTERING
+        centering = max(min(reached / now.mean_product, 1.0) ** 3, least)
         self.mu = min(max(centering * now.mean_product, self.least), LARGEST_MU)
 
     def _lower(self) -> None:

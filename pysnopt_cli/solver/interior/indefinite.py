@@ -39,15 +39,18 @@ class _NoFunctions(NonlinearFunctions):
 
 def solve_indefinite(problem: Problem, control: RunControl) -> Outcome | None:
     """None if the method fails. The active-set method finishes a point that may be a saddle."""
+
+    def confirm(outcome: Outcome) -> bool:
+        return is_optimal(Measurement(problem, outcome.basis.value, outcome.duals), control.options)
+
     counts = control.counts
     evaluator = Evaluator(replace(problem, functions=_NoFunctions()), control)
-    outcome, curved_upwards = run_nonconvex(evaluator, control, None, exact=True)
+    outcome, curved_upwards = run_nonconvex(evaluator, control, None, True, confirm)
     counts.function_evaluations = counts.hessian_evaluations = 0
     if outcome is None or outcome.exit in (Exit.CANNOT_IMPROVE, Exit.UNBOUNDED):
         return None
     if outcome.exit is Exit.OPTIMAL:
-        point = Measurement(problem, outcome.basis.value, outcome.duals)
-        if not (curved_upwards and is_optimal(point, control.options)):
+        if not curved_upwards:
             return solve_quadratic(problem, control, outcome.basis)
         control.note("The objective is not convex: this optimum may be only a local one")
     return replace(outcome, function_values=None)

@@ -126,7 +126,7 @@ class FilterMethod:
         affine = self._newton(np.zeros(barrier.count), 0.0, self.current.residual)
         lengths = min(affine.primal, 1.0), min(affine.dual, 1.0)
         reached = float(barrier.products(affine.dt, affine.dz, *lengths).sum()) / barrier.count
-        centering.choose(self.residuals, reached)
+        centering.choose(self.residuals, reached, convex=not self.system.shift)
         target = np.full(barrier.count, centering.mu)
         if not self.system.shift:
             corrected = target - affine.dt * affine.dz

@@ -1,7 +1,8 @@
 """Run the interior method on a nonlinear model until the judge accepts its point."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -36,6 +37,9 @@ PATIENCE = 200  # iterations that lower neither the objective, nor the violation
 PROGRESS = 1e-3  # the share by which one of them has to fall
 
 
+Confirm: TypeAlias = Callable[[Outcome], bool]
+
+
 class Ending(NamedTuple):
     # OPTIMAL has passed the judge, CANNOT_IMPROVE asks for another method to go on, and any other
     # EXIT ends the run. None says that the method never had a point.
@@ -44,11 +48,12 @@ class Ending(NamedTuple):
 
 
 def run_nonconvex(
-    evaluator: Evaluator, control: RunControl, basis: Basis | None, exact: bool
+    evaluator: Evaluator, control: RunControl, basis: Basis | None, exact: bool, confirm: Confirm = bool
 ) -> Ending:
+    """`confirm` is a further test that an optimal outcome has to pass."""
     run, outcome, exit = None, None, Exit.CANNOT_IMPROVE
     try:
-        run = _Run(start_method(evaluator, control, basis, exact), control)
+        run = _Run(start_method(evaluator, control, basis, exact), control, confirm)
         verify_derivatives(evaluator, run.method.current.point, control)
         outcome = basis and resume(run.method, basis, control.options)
         outcome = outcome or run.converge()
@@ -80,8 +85,8 @@ def _unevaluated(problem: Problem, basis: Basis | None, exit: Exit) -> Outcome:
 
 
 class _Run:
-    def __init__(self, method: FilterMethod, control: RunControl) -> None:
-        self.method, self.control = method, control
+    def __init__(self, method: FilterMethod, control: RunControl, confirm: Confirm) -> None:
+        self.method, self.control, self._confirm = method, control, confirm
         self.evaluator = method.model.evaluator
         self._saved = control.counts.iterations
         self._passes = self._tries = self._waited = 0
@@ -135,7 +140,8 @@ class _Run:
     def _round(self, reaches: tuple[float, ...]) -> Outcome | None:
         rounding = self.rounding()
         for reach in (math.inf, *reaches):
-            if outcome := rounding.optimal_outcome(self.control, reach):
+            outcome = rounding.optimal_outcome(self.control, reach)
+            if outcome and self._confirm(outcome):
                 return outcome
         return None
 

@@ -21,6 +21,7 @@ from pysnopt_cli.solver.sqp.solve import last_call, run_sqp
 LARGE = 300  # columns from which, with exact Hessians, the sparse factorization is the cheaper
 MANY_DEGREES = 1000  # of freedom, from which that holds without them
 MANY_SUPERBASICS = 100  # the same for a warm start with exact Hessians
+FEW_ACTIVE = 0.05  # per column: a warm start with no more is Newton's method on the equations
 ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior method would
 FAILURES = Exit.CANNOT_IMPROVE, Exit.INFEASIBLE, Exit.ROW_CHECK_FAILED
 FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
@@ -51,8 +52,11 @@ def _reason_for_interior(evaluator: Evaluator, control: RunControl, start: Basis
     exact, n = _is_exact(evaluator, control), problem.column_count
     if start:
         count = np.count_nonzero(start.state == State.SUPERBASIC)
-        many = count > (MANY_SUPERBASICS if exact else MANY_DEGREES)
-        return f"for a basis with {count} superbasics" if many else ""
+        if count > (MANY_SUPERBASICS if exact else MANY_DEGREES):
+            return f"for a basis with {count} superbasics"
+        active = np.count_nonzero((start.state < State.SUPERBASIC) & (problem.lower < problem.upper))
+        few = exact and active <= FEW_ACTIVE * n
+        return f"for a basis with only {active} inequalities active" if few else ""
     if exact:
         return f"for a model with {n} columns and second derivatives"
     fixed = int(np.count_nonzero(problem.lower == problem.upper))

@@ -29,8 +29,10 @@ def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) ->
             return outcome
         reason = "since the active-set method has used up its allowance of work"
     elif not is_convex(problem):
-        control.note("Active-set method, since the objective is not convex")
-        return solve_quadratic(problem, control, start)
+        from pysnopt_cli.solver.interior.indefinite import solve_indefinite
+
+        control.note(f"Interior method for a nonconvex objective, {reason}")
+        return solve_indefinite(problem, control) or solve_quadratic(problem, control, start)
     control.note(f"Interior method, {reason}")
     return _run_interior(problem, control) or solve_quadratic(problem, control, start)
 
