@@ -10,6 +10,7 @@ nav:
   - Guides:
       - nonlinear.md
       - sqp.md
+      - methods.md
       - modelling-languages.md
       - specs.md
       - presolve.md

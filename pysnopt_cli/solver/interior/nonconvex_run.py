@@ -8,16 +8,16 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
-from pysnopt_cli.model.events import Checkpoint, Note
-from pysnopt_cli.model.events.interior import InteriorIteration
+from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.exits import Exit, ExitError
-from pysnopt_cli.model.functions import Iterate, Stop
+from pysnopt_cli.model.functions import Stop
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
+from pysnopt_cli.solver.interior.record import Record
 from pysnopt_cli.solver.interior.rounding import Rounding
 from pysnopt_cli.solver.interior.start import resume, start_method
 from pysnopt_cli.solver.judge.nonlinear import Errors, measure
@@ -48,7 +48,11 @@ class Ending(NamedTuple):
 
 
 def run_nonconvex(
-    evaluator: Evaluator, control: RunControl, basis: Basis | None, exact: bool, confirm: Confirm = bool
+    evaluator: Evaluator,
+    control: RunControl,
+    basis: Basis | None,
+    exact: bool,
+    confirm: Confirm = bool,
 ) -> Ending:
     """`confirm` is a further test that an optimal outcome has to pass."""
     run, outcome, exit = None, None, Exit.CANNOT_IMPROVE
@@ -88,7 +92,7 @@ class _Run:
     def __init__(self, method: FilterMethod, control: RunControl, confirm: Confirm) -> None:
         self.method, self.control, self._confirm = method, control, confirm
         self.evaluator = method.model.evaluator
-        self._saved = control.counts.iterations
+        self._record = Record(method, control, self.rounding)
         self._passes = self._tries = self._waited = 0
         self._least = np.full(3, math.inf)
 
@@ -97,16 +101,16 @@ class _Run:
         try:
             for length, flag in method.iterates():
                 errors = measure(self.evaluator, method.current.point, self._multipliers())
-                self._announce(errors, length, flag)
+                self._record.announce(errors, length, flag)
                 if outcome := self._finish(errors):
                     return outcome
                 self._watch(errors)
-                self._count()
+                self._record.count()
         except BreakdownError:
             if self._gap() <= NEARLY_CLOSED and (outcome := self._round(REACHES)):
                 return outcome
             raise
-        raise AssertionError
+        raise AssertionError("the iterates never end")
 
     def rounding(self) -> Rounding:
         return Rounding(self.evaluator, self.method.current.point, self._multipliers())
@@ -158,53 +162,3 @@ class _Run:
         self._waited = 0 if lower.any() else self._waited + 1
         if self._waited > PATIENCE or self._passes > 3 * MOST_EXTRA:
             raise BreakdownError("it makes no progress")
-
-    def _count(self) -> None:
-        control = self.control
-        self.method.system.kkt.poll()
-        if control.counts.major_iterations >= control.options.major_iterations_limit:
-            raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
-        if control.iterations_left <= 0:
-            raise ExitError(Exit.ITERATION_LIMIT)
-        control.counts.major_iterations += 1
-        control.counts.iterations += 1
-
-    def _announce(self, errors: Errors, length: float, flag: str) -> None:
-        control, method, evaluator = self.control, self.method, self.evaluator
-        counts, point, differences = control.counts, method.current.point, evaluator.differences
-        objective = evaluator.sense * point.objective
-        feasibility = max(errors.feasibility, errors.linear_violation)
-        if control.listener:
-            estimates = differences.forward_calls + differences.central_calls
-            control.notify(
-                InteriorIteration(
-                    iteration=counts.major_iterations,
-                    step=length,
-                    evaluations=counts.function_evaluations - estimates,
-                    feasibility=feasibility,
-                    optimality=errors.optimality,
-                    objective=objective,
-                    barrier=method.residuals.mean_product / method.model.objective_scale,
-                    factor_length=method.system.kkt.factors.size,
-                    shift=method.system.shift,
-                    flags=flag + "m" * (not method.centering.is_free),
-                )
-            )
-            self._save(objective)
-        if monitor := evaluator.functions.monitor:
-            duals = evaluator.sense * method.model.multipliers(method.y)
-            freedom = max(int(method.model.movable.sum()) - method.model.layout.m, 0)
-            majors, minors = counts.major_iterations, counts.iterations
-            measures = objective, feasibility, errors.optimality
-            if monitor(Iterate(majors, minors, *measures, freedom, point.x.copy(), duals)):
-                raise ExitError(Exit.USER_ABORT)
-
-    def _save(self, objective: float) -> None:
-        control, problem = self.control, self.evaluator.problem
-        options, iterations = control.options, control.counts.iterations
-        if options.new_basis_file and iterations - self._saved >= options.save_frequency:
-            self._saved = iterations
-            basis = self.rounding().unmoved_outcome(control, Exit.CANNOT_IMPROVE).basis
-            excess = np.maximum(problem.lower - basis.value, basis.value - problem.upper)
-            excess = excess[excess > options.major_feasibility_tolerance]
-            control.notify(Checkpoint(basis, iterations, objective, len(excess), excess.sum()))

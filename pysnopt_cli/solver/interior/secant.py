@@ -7,7 +7,7 @@ from pysnopt_cli.solver.interior.kkt import KKTSystem, Solution
 
 LEAST_CURVATURE = 1e-8  # the cosine between a step and its change of gradient that is of use
 MOST_SKIPS = 2  # after this many useless pairs in a row, the old ones are out of date
-SCALES = 1e-8, 1e8
+SCALES = 1e-8, 1e8  # the least and the largest multiple of I
 
 
 class LimitedMemory:
@@ -40,7 +40,8 @@ class LimitedMemory:
         self._skips = 0
         self._steps = [*self._steps, step / np.sqrt(length)][-self._memory :]
         self._changes = [*self._changes, change / np.sqrt(length)][-self._memory :]
-        self.scale = min(max(curvature / length, SCALES[0]), SCALES[1])
+        scale = float(np.sqrt(change @ change / length))  # between s'y / s's and y'y / s'y
+        self.scale = min(max(scale, SCALES[0]), SCALES[1])
 
     def prepare(self, kkt: KKTSystem, accuracy: float) -> None:
         """After each factorization: solve for the columns of W."""

@@ -17,7 +17,7 @@ from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.sqp.start import suggested_start
 
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
-COLD_PUSH, WARM_PUSH = 1e-2, 1e-5
+COLD_PUSH, WARM_PUSH = 1e-2, 1e-4
 LEAST_WARM_MU = 1e-9
 ON_BOUND = 1e10  # the weight of a nonbasic variable in a warm start's estimate of the multipliers
 

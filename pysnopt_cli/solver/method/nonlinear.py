@@ -54,7 +54,9 @@ def _reason_for_interior(evaluator: Evaluator, control: RunControl, start: Basis
         count = np.count_nonzero(start.state == State.SUPERBASIC)
         if count > (MANY_SUPERBASICS if exact else MANY_DEGREES):
             return f"for a basis with {count} superbasics"
-        active = np.count_nonzero((start.state < State.SUPERBASIC) & (problem.lower < problem.upper))
+        active = np.count_nonzero(
+            (start.state < State.SUPERBASIC) & (problem.lower < problem.upper)
+        )
         few = exact and active <= FEW_ACTIVE * n
         return f"for a basis with only {active} inequalities active" if few else ""
     if exact:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.method.costs import interior_cost, wants_active_set
@@ -23,22 +23,27 @@ def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) ->
     if wants_active_set(options) or (options.superbasics_limit and options.method != "interior"):
         return solve_quadratic(problem, control, start)
     asked = options.method == "interior"
-    reason = "as the Method option asks" if asked else "" if start else _structure(problem)
+    reason = "as the Method option asks" if asked else _structure(problem, start)
     if not reason:
         if outcome := run_active_set(problem, control, start, _allowance(problem, start)):
             return outcome
         reason = "since the active-set method has used up its allowance of work"
-    elif not is_convex(problem):
-        from pysnopt_cli.solver.interior.indefinite import solve_indefinite
+    elif start or not is_convex(problem):
+        from pysnopt_cli.solver.interior.as_nonlinear import solve_as_nonlinear
 
-        control.note(f"Interior method for a nonconvex objective, {reason}")
-        return solve_indefinite(problem, control) or solve_quadratic(problem, control, start)
+        control.note(f"Interior method with a line search, {reason}")
+        outcome = solve_as_nonlinear(problem, control, start)
+        if outcome or not is_convex(problem):
+            return outcome or solve_quadratic(problem, control, start)
     control.note(f"Interior method, {reason}")
     return _run_interior(problem, control) or solve_quadratic(problem, control, start)
 
 
-def _structure(problem: Problem) -> str:
-    """What makes a cold start of the active-set method not worth trying, if anything does."""
+def _structure(problem: Problem, start: Basis | None) -> str:
+    """What makes the active-set method not worth trying, if anything does."""
+    if start:
+        count = np.count_nonzero(start.state == State.SUPERBASIC)
+        return f"for a basis with {count} superbasics" if count > MANY_FREE else ""
     n, lower, upper = problem.column_count, problem.lower, problem.upper
     equations = np.count_nonzero(lower[n:] == upper[n:])
     if equations > MANY_EQUATIONS:

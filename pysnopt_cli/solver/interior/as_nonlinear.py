@@ -1,10 +1,11 @@
-"""A nonconvex QP by the interior method for nonlinear models."""
+"""A QP by the interior method for nonlinear models, which needs no convexity and can restart."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions
 from pysnopt_cli.model.problem import Problem
@@ -15,6 +16,7 @@ from pysnopt_cli.solver.interior.nonconvex_run import run_nonconvex
 from pysnopt_cli.solver.judge.linear import is_optimal
 from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.qp.convexity import is_convex
 from pysnopt_cli.solver.qp.solve import solve_quadratic
 
 _EMPTY = SparseMatrix.from_entries((0, 0), [], [], [])
@@ -37,7 +39,9 @@ class _NoFunctions(NonlinearFunctions):
         return np.empty(0)
 
 
-def solve_indefinite(problem: Problem, control: RunControl) -> Outcome | None:
+def solve_as_nonlinear(
+    problem: Problem, control: RunControl, start: Basis | None
+) -> Outcome | None:
     """None if the method fails. The active-set method finishes a point that may be a saddle."""
 
     def confirm(outcome: Outcome) -> bool:
@@ -45,11 +49,11 @@ def solve_indefinite(problem: Problem, control: RunControl) -> Outcome | None:
 
     counts = control.counts
     evaluator = Evaluator(replace(problem, functions=_NoFunctions()), control)
-    outcome, curved_upwards = run_nonconvex(evaluator, control, None, True, confirm)
+    outcome, curved_upwards = run_nonconvex(evaluator, control, start, True, confirm)
     counts.function_evaluations = counts.hessian_evaluations = 0
     if outcome is None or outcome.exit in (Exit.CANNOT_IMPROVE, Exit.UNBOUNDED):
         return None
-    if outcome.exit is Exit.OPTIMAL:
+    if outcome.exit is Exit.OPTIMAL and not is_convex(problem):
         if not curved_upwards:
             return solve_quadratic(problem, control, outcome.basis)
         control.note("The objective is not convex: this optimum may be only a local one")
