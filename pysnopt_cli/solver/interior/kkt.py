@@ -9,7 +9,7 @@ from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.layout import Layout
 from pysnopt_cli.solver.interior.symmetric import equilibrate, pair_greedily, rescale
-from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+from pysnopt_cli.solver.ldl.factors import DelayError, SymmetricFactors
 from pysnopt_cli.solver.ldl.tree import AssemblyTree
 
 # Pivot thresholds, from the sparsest factors to the stablest. 0 is no pivoting at all.
@@ -19,6 +19,9 @@ THRESHOLDS = (0.0, 1e-8, 1e-6, 1e-4, 1e-2, 0.1)
 SWOLLEN, PASSES = 1.3, 3
 # Factors that take this many multiply-adds a variable are worth a second ordering.
 COSTLY = 2000.0
+# Where pivoting is optional, a front takes no more delayed pivots than this, plus the order of a
+# dense matrix that would cost about as much as all the rest.
+FEW_DELAYS = 200
 
 
 class Solution(NamedTuple):
@@ -56,6 +59,8 @@ class KKTSystem:
         self.n, self.m = layout.n, layout.m
         self.level = level
         self._layout = layout
+        self._is_settled = False
+        self._may_skip_pivoting = level == 0
         self._is_square = level > 0 and self.m - np.count_nonzero(movable) >= self.n
         self._may_pair = layout.tree.work > COSTLY * layout.tree.order
         self._scales: Reals | None = None
@@ -87,13 +92,20 @@ class KKTSystem:
 
     def stabilize(self) -> bool:
         """Factorize again with a stricter threshold, if there is one."""
-        if self.level + 1 == len(THRESHOLDS):
+        if self.level + 1 == len(THRESHOLDS) or self._is_settled:
             return False
         self.level += 1
         self._factorize()
         return True
 
     def _factorize(self) -> None:
+        try:
+            self._factorize_at_level()
+        except DelayError:  # refinement will have to make up for the pivoting
+            self.level, self._is_settled, self._scales = 0, True, None
+            self._factorize_at_level()
+
+    def _factorize_at_level(self) -> None:
         factors, layout, values, diagonal = self.factors, self._layout, self._values, self._diagonal
         if not self.level:
             floor = np.repeat(self._shifts, (self.n, self.m))
@@ -108,6 +120,8 @@ class KKTSystem:
             )
             values = rescale(layout.rows, layout.columns, values, scales)
             diagonal = diagonal * scales * scales
+        if self._may_skip_pivoting:
+            factors.most_delayed = FEW_DELAYS + int(factors.tree.work ** (1 / 3))
         most_negative = None if self._is_convex else self.m
         factors.factorize(values, diagonal, THRESHOLDS[self.level], most_negative)
 

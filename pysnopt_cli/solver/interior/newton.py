@@ -36,6 +36,7 @@ class NewtonSystem:
         self._diagonal = (layout.rows == layout.columns).nonzero()[0]
         self._dependent = 0
         self._had_to_grow = False
+        self.curves_upwards = False  # the last Hessian was factorized, and needed no shift
         self.secant = None
         if not exact:
             order = int(layout.kept_columns.searchsorted(model.evaluator.nonlinear_columns))
@@ -92,7 +93,7 @@ class NewtonSystem:
         kkt = self.kkt
         while (inertia := kkt.factors.inertia) != (kkt.n, kkt.m, 0):
             self._regularize(singular=inertia[1] < kkt.m)
-        self._last_shift = self.shift or self._last_shift
+        self._last_shift, self.curves_upwards = self.shift or self._last_shift, not self.shift
         if self.secant:
             self.secant.prepare(kkt, ACCURACY)
 

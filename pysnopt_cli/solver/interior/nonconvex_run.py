@@ -78,7 +78,7 @@ def run_nonconvex(
         failed = exit is Exit.CANNOT_IMPROVE
         return Ending(None if failed else _unevaluated(evaluator.problem, basis, exit))
     outcome = outcome or run.rounding().unmoved_outcome(control, exit)
-    return Ending(outcome, not run.method.system.shift)
+    return Ending(outcome, run.method.system.curves_upwards)
 
 
 def _unevaluated(problem: Problem, basis: Basis | None, exit: Exit) -> Outcome:

@@ -53,7 +53,9 @@ def resume(method: FilterMethod, basis: Basis, options: Options) -> Outcome | No
     evaluator, point = model.evaluator, method.current.point
     pi = model.multipliers(method.y * nonbasic[model.layout.n :])
     errors = measure(evaluator, point, pi)
-    if errors.is_optimal(options) and errors.is_tight(options) and not point.is_estimated:
+    moved = np.abs(point.x - basis.value[: len(point.x)]) > options.minor_feasibility_tolerance
+    is_intact = not point.is_estimated and not moved.any()
+    if is_intact and errors.is_optimal(options) and errors.is_tight(options):
         same = Basis(basis.state, np.concatenate((point.x, point.activity)))
         return Outcome(Exit.OPTIMAL, same, evaluator.sense * pi + 0.0, function_values=point.values)
     if barrier.count:

@@ -3,12 +3,16 @@ from collections.abc import Callable
 from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.solver.ldl.tree import AssemblyTree
 
+class DelayError(Exception):
+    """More than `most_delayed` pivots were delayed into one front. There are no factors."""
+
 class SymmetricFactors:
     """Of K = diag(diagonal) + the entries (rows, columns, values) and their mirror images."""
 
     tree: AssemblyTree
     size: int  # the entries of L
     inertia: tuple[int, int, int]  # how many eigenvalues are positive, negative and zero
+    most_delayed: int  # may be set; at first there is no limit
     refused: int  # how often a candidate failed the threshold test
     repaired: int  # pivots that `factorize_quasidefinite` had to replace
 

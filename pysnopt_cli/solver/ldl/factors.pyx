@@ -20,6 +20,10 @@ cdef int MOST_REFINEMENTS = 8
 cdef double LEAST_GAIN = 0.3  # refinement ends when a step leaves more than this of the residual
 
 
+class DelayError(Exception):
+    pass
+
+
 cdef struct Block:  # what became of a node
     index_t pivots, rest, delayed  # `rest` counts the rows below the pivots, delayed ones first
     Py_ssize_t index_start  # of the variables of `rest`
@@ -31,6 +35,7 @@ cdef class SymmetricFactors:
     cdef readonly AssemblyTree tree
     cdef readonly Py_ssize_t size
     cdef bint is_complete
+    cdef public index_t most_delayed
     cdef Front front
     cdef Arena arena
     cdef Block* blocks
@@ -65,6 +70,7 @@ cdef class SymmetricFactors:
         self.inverse, self.coupling = arena.reals(order), arena.reals(order)
         self.floor, self.x, self.dense = arena.reals(order), arena.reals(order), arena.reals(order)
         self.residual, self.trial = arena.reals(order), arena.reals(order)
+        self.most_delayed = order
         self.front = Front()
         self.front.variable, self.front.floor = arena.indices(order), self.floor
         self.front.poll = poll
@@ -142,6 +148,8 @@ cdef class SymmetricFactors:
         cdef Py_ssize_t k, n
         for c in range(node.children):
             delayed += self.blocks[children[c]].delayed
+        if delayed > self.most_delayed:
+            raise DelayError
         n = delayed + node.pivots + node.border
         front.clear(n)
         own = front.a + delayed * n + delayed

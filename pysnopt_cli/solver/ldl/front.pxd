@@ -23,6 +23,7 @@ cdef class Front:
     cdef object storage, square, product
     cdef Py_ssize_t capacity
 
+    cdef int spend(self, double work) except -1
     cdef int clear(self, Py_ssize_t size) except -1
     cdef Py_ssize_t eliminate(self, Py_ssize_t candidates) except -1
     cdef Py_ssize_t factor(self, Py_ssize_t k, Py_ssize_t fresh, Py_ssize_t end) except -1

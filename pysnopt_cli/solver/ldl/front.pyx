@@ -17,6 +17,7 @@ cdef Py_ssize_t STRIP = 192  # columns to a product: the half square above the d
 cdef double BLAS_WORK = 12000.0  # multiply-adds that repay a call through Python
 cdef Py_ssize_t BLAS_DEPTH = 4  # fewer pivots than this do not repay the product's own pass
 cdef double POLL_WORK = 5e8  # multiply-adds between two calls of `poll`
+cdef double LOOP_COST = 10.0  # of a step in a plain loop, in multiply-adds of BLAS
 cdef double NEGLIGIBLE = 1e-40  # a column below this is zero
 cdef double CANCELLED = 1e-10  # a 2 by 2 determinant below this share of its terms is noise
 cdef double REPAIR_FACTOR = 100.0  # a lost pivot is put this far above the noise that it shows
@@ -38,6 +39,13 @@ cdef inline double largest_of(const double* a, Py_ssize_t count) noexcept:
 
 @cython.final
 cdef class Front:
+    cdef inline int spend(self, double work) except -1:
+        self.polled += work
+        if self.polled > POLL_WORK:
+            self.polled = 0.0
+            self.poll()
+        return 0
+
     cdef int clear(self, Py_ssize_t size) except -1:
         """Begin a front of zeros."""
         cdef double[::1] view
@@ -49,6 +57,7 @@ cdef class Front:
             view = view_base
             self.a = &view[0]
         self.size = size
+        self.spend(LOOP_COST * size * size)
         if self.square is not None:
             self.square = None
         if size <= 4 * WINDOW:
@@ -73,6 +82,7 @@ cdef class Front:
         """Columns k to `end` are up to date, and those before `fresh` have failed once."""
         cdef Py_ssize_t done, middle = (fresh + end) // 2
         if end - fresh <= WINDOW:
+            self.spend(LOOP_COST * WINDOW * (end - k) * self.size)
             return self.factor_window(k, end)
         done = self.factor(k, fresh, middle)
         self.update(k, done, middle, end)
@@ -213,10 +223,7 @@ cdef class Front:
                 source, target = &product[j * height], self.a + (c0 + j) * n + c0
                 for i in range(j, height):
                     target[i] -= source[i]
-            self.polled += <double>(k1 - k0) * (stop - c0) * height
-            if self.polled > POLL_WORK:
-                self.polled = 0.0
-                self.poll()
+            self.spend(<double>(k1 - k0) * (stop - c0) * height)
             c0 = stop
         return 0
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+from pysnopt_cli.solver.ldl.factors import DelayError, SymmetricFactors
 from pysnopt_cli.solver.ldl.tree import AssemblyTree
 
 
@@ -113,3 +113,11 @@ def test_mates_spare_a_matrix_without_a_diagonal_its_delays():
         assert jacobian @ factors.solve(np.ones(1800))[:900] == pytest.approx(np.ones(900))
         refused.append(factors.refused)
     assert refused[1] < refused[0] / 100
+
+
+def test_delays_can_be_limited():
+    jacobian = grid(30)
+    factors, values, diagonal = analyse(sp.block_array([[None, jacobian], [jacobian, None]]))
+    factors.most_delayed = 5
+    with pytest.raises(DelayError):
+        factors.factorize(values, diagonal, 0.1)
