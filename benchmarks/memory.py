@@ -11,6 +11,7 @@ _HIGHS = """
 import sys, highspy
 highs = highspy.Highs()
 highs.setOptionValue("threads", 1)
+highs.setOptionValue("solve_relaxation", True)
 highs.setOptionValue("time_limit", float(sys.argv[2]))
 sys.exit(highs.readModel(sys.argv[1]) == highspy.HighsStatus.kError or highs.run().value < 0)
 """
