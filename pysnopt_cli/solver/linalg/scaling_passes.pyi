@@ -1,5 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.sparse import SparseMatrix
+
+def without_rows(matrix: SparseMatrix, ignored: NDArray[np.uint8]) -> SparseMatrix:
+    """The same shape, with the marked rows left empty."""
 
 def scale_rows(
     magnitudes: SparseMatrix, column_factor: Reals, row_factor: Reals, first: int

@@ -4,8 +4,10 @@ A scaled entry is |a_ij| * column_factor[j] * row_factor[i]. The caller leaves o
 entries that are to be ignored.
 """
 
+import numpy as np
+
 from libc.math cimport INFINITY, sqrt
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from pysnopt_cli.model.numeric cimport index_t
@@ -19,6 +21,22 @@ cdef uint64_t EXPONENT_BITS = <uint64_t>0x7FF << 52
 
 cdef inline double geometric_factor(double smallest, double largest) noexcept nogil:
     return 1.0 / sqrt(max(smallest, DAMPING * largest) * largest) if largest > 0.0 else 1.0
+
+
+def without_rows(matrix, const uint8_t[::1] ignored):
+    cdef const index_t[::1] start = matrix.start, index = matrix.index
+    cdef const double[::1] value = matrix.value
+    starts, indices, values = map(np.empty_like, (matrix.start, matrix.index, matrix.value))
+    cdef index_t[::1] new_start = starts, new_index = indices
+    cdef double[::1] new_value = values
+    cdef Py_ssize_t column, place, count = 0
+    new_start[0] = 0
+    for column in range(start.shape[0] - 1):
+        for place in range(start[column], start[column + 1]):
+            new_index[count], new_value[count] = index[place], value[place]
+            count += not ignored[index[place]]
+        new_start[column + 1] = count
+    return type(matrix)(matrix.row_count, starts, indices[:count], values[:count])
 
 
 def scale_rows(

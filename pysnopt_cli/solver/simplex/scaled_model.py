@@ -9,11 +9,14 @@ from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
+from pysnopt_cli.solver.linalg.scaling_passes import without_rows
 from pysnopt_cli.solver.simplex.crash import crash, slack_basis
 
 # The dual tolerance is absolute, so the typical cost is brought into this range.
 LEAST_TYPICAL_COST = 1.0
 GREATEST_TYPICAL_COST = 1e3
+# A restart takes few iterations, so it scales again only after a pass that has gained this much.
+WARM_TOLERANCE = 0.01
 
 
 class ScaledModel:
@@ -28,10 +31,12 @@ class ScaledModel:
         if start is not None:
             idle &= start.state[columns:] == State.BASIC
         if idle.any():  # a free row with a basic slack, such as the objective, plays no part
-            matrix = matrix.select(~idle[matrix.index])
+            matrix = without_rows(matrix, idle.view(np.uint8))
         self.scales = np.ones(len(problem.lower))
         if scaled:
-            scaling = choose_scales(matrix, control.options.scale_tolerance)
+            options = control.options
+            hasty = start is not None and not options.given("scale_tolerance")
+            scaling = choose_scales(matrix, WARM_TOLERANCE if hasty else options.scale_tolerance)
             control.notify(scaling)
             self.scales = scaling.scales
             matrix = scale_matrix(matrix, self.scales)
