@@ -11,6 +11,8 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.result import Counts
 
+FACTORIZATION_PRINT_LEVEL = 10
+
 
 class RunControl:
     """The clock may end a run but never steers it, so runs repeat."""
@@ -35,6 +37,14 @@ class RunControl:
     @property
     def iterations_left(self) -> int:
         return self.options.iterations_limit - self.counts.iterations
+
+    @property
+    def wants_factorizations(self) -> bool:
+        """Whether the print levels ask for the statistics of each factorization."""
+        return (
+            self.options.minor_print_level >= FACTORIZATION_PRINT_LEVEL
+            or self.options.major_print_level // FACTORIZATION_PRINT_LEVEL % 10 > 0
+        )
 
     def notify(self, event: Event) -> None:
         if self.listener:

@@ -10,6 +10,12 @@ from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.elasticity import (
+    ELASTIC_FROM_START,
+    ELASTIC_NEVER,
+    VIOLATION_ALONE,
+    violation_weight,
+)
 from pysnopt_cli.solver.judge.linear import (
     feasibility_tolerance,
     is_feasible,
@@ -23,9 +29,6 @@ from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.presolve.solve import solve_presolved
 from pysnopt_cli.solver.simplex.elastic import minimize_violation
 from pysnopt_cli.solver.simplex.verdict import run_simplex
-
-ELASTIC_NEVER, ELASTIC_FROM_START = 0, 2  # Elastic mode
-OBJECTIVE_ALONE, VIOLATION_ALONE = 0, 2  # Elastic objective
 
 
 def solve_linear(problem: Problem, control: RunControl, start: Basis | None = None) -> Outcome:
@@ -84,9 +87,7 @@ def _move_as_asked(problem: Problem, control: RunControl, least: Outcome) -> Out
     options = control.options
     if options.elastic_objective == VIOLATION_ALONE:
         return least
-    weight = 1.0 if options.elastic_weight is None else options.elastic_weight
-    if options.elastic_objective == OBJECTIVE_ALONE:
-        weight = 0.0
+    weight = violation_weight(options)
     control.note(f"Elastic mode: optimizing the objective with a weight of {weight:.1E}")
     weighed = minimize_violation(problem, control, least.basis, weight)
     return weighed if weighed.exit == Exit.OPTIMAL else least
@@ -96,12 +97,7 @@ def _solve_around(point: Measurement, control: RunControl, start: Basis) -> Outc
     """Optimise a model that is feasible only within the tolerance, on bounds widened to fit."""
     problem, options = point.problem, control.options
     control.note("The violations are within the tolerance, and the bounds give way to them")
-    widened = replace(
-        problem,
-        lower=np.minimum(problem.lower, point.value),
-        upper=np.maximum(problem.upper, point.value),
-    )
-    outcome = run_simplex(widened, control, start)
+    outcome = run_simplex(point.widened_problem(), control, start)
     end = Measurement(problem, outcome.basis.value, outcome.duals)
     refused = (
         outcome.exit == Exit.INFEASIBLE

@@ -8,12 +8,12 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
-from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Stop
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.evaluation.stops import explain_stop
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
@@ -66,14 +66,7 @@ def run_nonconvex(
     except MemoryError:
         control.note("The interior method gives up: there is no room for its factors")
     except (Stop, ExitError) as error:
-        stop = (
-            error
-            if isinstance(error, ExitError)
-            else ExitError(Exit.UNDEFINED_FUNCTIONS, str(error))
-        )
-        if stop.cause:
-            control.notify(Note(stop.cause.replace("\n", "\n ")))
-        exit = stop.exit
+        exit, _ = explain_stop(error, control)
     if run is None:
         failed = exit is Exit.CANNOT_IMPROVE
         return Ending(None if failed else _unevaluated(evaluator.problem, basis, exit))

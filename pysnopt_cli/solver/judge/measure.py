@@ -1,5 +1,6 @@
 """Measure a point and its duals from the model's own data, taking no method's word."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -71,6 +72,13 @@ class Measurement:
         """SNOPT's complementarity gaps: |d_j| min(1, room_j)."""
         gap: Reals = np.abs(self.reduced_gradient) * np.minimum(self.room, 1.0)
         return gap
+
+    def widened_problem(self) -> Problem:
+        """The model, with its bounds moved just far enough to admit this point."""
+        lower, upper = self.problem.lower, self.problem.upper
+        return replace(
+            self.problem, lower=np.minimum(lower, self.value), upper=np.maximum(upper, self.value)
+        )
 
     def solution(self, state: States, feasibility_tolerance: float) -> Solution:
         functions, columns = self.problem.functions, self.problem.column_count

@@ -4,8 +4,8 @@ A unit is one entry touched in a sparse loop, or about a nanosecond.
 """
 
 from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver.elasticity import ELASTIC_FROM_START
 
-ELASTIC_FROM_START = 2  # Elastic mode
 ITERATIONS = 25  # that the interior method needs for a typical LP or QP
 PER_ITERATION = 150_000  # for the steps that are taken in Python
 PER_VARIABLE = 200  # a front, and all the work on vectors

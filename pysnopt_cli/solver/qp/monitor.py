@@ -12,8 +12,6 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.qp.active_set import ActiveSet
 from pysnopt_cli.solver.qp.workspace import Workspace
 
-FACTORIZATION_PRINT_LEVEL = 10
-
 
 class Measures(NamedTuple):
     """Where the method stands."""
@@ -39,10 +37,7 @@ class Monitor:
         self.on_checkpoint: Callable[[], None] | None = None  # called every `Save frequency`
         options = control.options
         self._frequencies = [options.print_frequency, options.summary_frequency]
-        self._logs_factorizations = (
-            options.minor_print_level >= FACTORIZATION_PRINT_LEVEL
-            or options.major_print_level // FACTORIZATION_PRINT_LEVEL % 10 > 0
-        )
+        self._logs_factorizations = control.wants_factorizations
 
     def next_pause(self) -> int:
         """The iteration of the run after which the kernel is to return."""

@@ -9,15 +9,15 @@ from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import is_feasible, is_optimal, proves_unbounded
-from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.linear import (
+from pysnopt_cli.solver.elasticity import (
     ELASTIC_FROM_START,
     ELASTIC_NEVER,
-    OBJECTIVE_ALONE,
     VIOLATION_ALONE,
-    solve_linear,
+    violation_weight,
 )
+from pysnopt_cli.solver.judge.linear import is_feasible, is_optimal, proves_unbounded
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.linear import solve_linear
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.qp.convexity import is_convex
 from pysnopt_cli.solver.qp.saddle import leave_saddles
@@ -64,7 +64,7 @@ def run_active_set(
         found = _find_feasible_point(problem, control, qp.basis())
         if found.exit != Exit.OPTIMAL:
             return _move_as_asked(qp, control, found)
-        qp = ScaledQP(_widened(problem, found), control, found.basis)
+        qp = ScaledQP(_measure(problem, found).widened_problem(), control, found.basis)
     control.note("Rounding errors keep the point from passing the final check")
     outcome = qp.outcome(Exit.ACCURACY_NOT_ACHIEVED)
     if is_feasible(_measure(problem, outcome), control.options):
@@ -114,14 +114,6 @@ def _find_feasible_point(problem: Problem, control: RunControl, start: Basis) ->
     return solve_linear(replace(problem, cost=np.zeros(problem.column_count)), control, start)
 
 
-def _widened(problem: Problem, found: Outcome) -> Problem:
-    """Bounds that admit a point which is feasible only within the tolerance."""
-    value = _measure(problem, found).value
-    return replace(
-        problem, lower=np.minimum(problem.lower, value), upper=np.maximum(problem.upper, value)
-    )
-
-
 def _move_as_asked(qp: ScaledQP, control: RunControl, least: Outcome) -> Outcome:
     """For an infeasible QP, weigh the objective against the violation if the options say so."""
     options = control.options
@@ -136,10 +128,7 @@ def _move_as_asked(qp: ScaledQP, control: RunControl, least: Outcome) -> Outcome
 
 
 def _solve_elastic(qp: ScaledQP, control: RunControl) -> Status:
-    options = control.options
-    weight = 1.0 if options.elastic_weight is None else options.elastic_weight
-    if options.elastic_objective == OBJECTIVE_ALONE:
-        weight = 0.0
+    weight = violation_weight(control.options)
     control.note(f"Elastic mode: optimizing the quadratic objective with a weight of {weight:.1E}")
     qp.set_elastic_weight(weight)
     status = qp.solver.solve()

@@ -21,7 +21,6 @@ STRETCH_SECONDS = 0.05
 FIRST_STRETCH = 100
 LONGEST_STRETCH = 1000
 MOST_REPAIRS = 50  # a basis that turns singular this often will never settle
-FACTORIZATION_PRINT_LEVEL = 10
 RIVAL_FREQUENCY = 250  # iterations between offers to another method
 
 # Given the work so far, in entries touched, another method may return a better basis.
@@ -52,10 +51,7 @@ class Supervisor:
         logged = heard and options.minor_print_level > 0
         self._log_frequencies = [options.print_frequency, options.summary_frequency] * logged
         self._save_frequencies = [options.save_frequency] * (heard and bool(options.new_basis_file))
-        self.logs_factorizations = heard and (
-            options.minor_print_level >= FACTORIZATION_PRINT_LEVEL
-            or options.major_print_level // FACTORIZATION_PRINT_LEVEL % 10 > 0
-        )
+        self.logs_factorizations = heard and control.wants_factorizations
 
     def run(self, method: DualSimplex | PrimalSimplex, *, auxiliary: bool = False) -> Status:
         """Iterate to the method's end, or raise ExitError. `auxiliary` is the dual's phase 1."""

@@ -7,13 +7,13 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
-from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.events.nonlinear import NonlinearTotals
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Stop
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.evaluation.stops import explain_stop
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
 from pysnopt_cli.solver.judge.nonlinear import measure, second_opinion
 from pysnopt_cli.solver.linear import solve_linear
@@ -56,7 +56,7 @@ def run_sqp(
     except OutOfEffortError:
         exit = Exit.CANNOT_IMPROVE
     except (Stop, ExitError) as error:
-        exit, count = _explain(error, control)
+        exit, count = explain_stop(error, control)
     if strategy is None:
         return _unevaluated(problem, x, basis, exit, count)
     record = strategy.record
@@ -83,7 +83,7 @@ def last_call(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> Ou
         try:
             evaluator.functions.finish(x, outcome.exit.inform)
         except Stop as stop:
-            _explain(stop, control)
+            explain_stop(stop, control)
     return outcome
 
 
@@ -94,21 +94,13 @@ def _confirmed(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> O
     try:
         denial = second_opinion(evaluator, x, values, evaluator.sense * outcome.duals)
     except (Stop, ExitError) as error:
-        return replace(outcome, exit=_explain(error, control)[0])
+        return replace(outcome, exit=explain_stop(error, control)[0])
     if not denial:
         return outcome
     point, errors = denial
     control.note("Differences over a wider interval deny that this point is optimal")
     explain_stall(evaluator, point, errors, False, control)
     return replace(outcome, exit=Exit.CANNOT_IMPROVE, function_values=point.values)
-
-
-def _explain(error: Stop | ExitError, control: RunControl) -> tuple[Exit, int]:
-    if isinstance(error, Stop):
-        error = ExitError(Exit.UNDEFINED_FUNCTIONS, str(error))
-    if error.cause:
-        control.notify(Note(error.cause.replace("\n", "\n ")))
-    return error.exit, error.count
 
 
 def _unevaluated(
