@@ -5,6 +5,8 @@ from typing import overload
 
 import numpy as np
 
+from pysnopt_cli.formats.doubts import quoted
+
 # Beyond these sizes, looking for a near name would take longer than reading the file.
 MAX_NAMES_SEARCHED = 5000
 MAX_LENGTH_SEARCHED = 40
@@ -49,4 +51,4 @@ def suggestion(name: str, names: Sequence[str]) -> str:
 
     spellings = {known.casefold(): known for known in names}
     near = difflib.get_close_matches(name.casefold(), spellings, 1, cutoff=0.75)
-    return f" (did you mean '{spellings[near[0]]}'?)" if near else ""
+    return f" (did you mean {quoted(spellings[near[0]])}?)" if near else ""

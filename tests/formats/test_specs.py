@@ -219,3 +219,11 @@ def test_real_files_lose_no_line(path):
 def test_real_files_set_what_they_say(name, block, values):
     options = read_blocks(shared(f"samples/specs/{name}.spc"))[block].options
     assert {name: getattr(options, name) for name in values} == values
+
+
+@pytest.mark.parametrize(
+    "line", ["\x1b[2J 5", "Iterations \x1b[2J", "Iterations 5\x1b[2J", "Hessian \x1b[2J"]
+)
+def test_a_warning_passes_no_control_character_to_the_terminal(line):
+    _, (warning,) = one(line)
+    assert "?[2" in warning and warning.isprintable()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from pysnopt_cli.formats.doubts import quoted
 from pysnopt_cli.formats.specs.line import (
     UnknownKeywordError,
     read_line,
@@ -136,4 +137,5 @@ def _warn_of_stray_options(outside: Iterable[tuple[int, str]], path: str, block:
         except ValueError:
             continue
         if any(not (option.no_effect or isinstance(option, Name)) for option, _ in settings):
-            block.warn("specs layout", path, number, f"'{text}' is outside Begin ... End: skipped")
+            remark = f"{quoted(text)} is outside Begin ... End: skipped"
+            block.warn("specs layout", path, number, remark)

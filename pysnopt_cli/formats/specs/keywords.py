@@ -104,9 +104,12 @@ def nearest_keyword(words: Sequence[str]) -> str:
         if letters.startswith(start):
             return keyword
     written = " ".join(words).replace("_", " ")[:80]
-
-    def likeness(phrase: Phrase) -> float:
-        forms = {phrase.words, phrase.words[: max(len(phrase.required), len(written.split()))]}
-        return max(SequenceMatcher(None, written, " ".join(form)).ratio() for form in forms)
-
-    return max(phrases(), key=likeness).text
+    matcher, nearest, likeness = SequenceMatcher(None, b=written), phrases()[0], 0.0
+    count = len(written.split())
+    for phrase in phrases():
+        for form in {phrase.words, phrase.words[: max(len(phrase.required), count)]}:
+            matcher.set_seq1(" ".join(form))
+            bounds = matcher.real_quick_ratio, matcher.quick_ratio, matcher.ratio  # cheapest first
+            if all(bound() > likeness for bound in bounds):
+                nearest, likeness = phrase, matcher.ratio()
+    return nearest.text

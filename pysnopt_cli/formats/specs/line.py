@@ -3,6 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
+from pysnopt_cli.formats.doubts import quoted
 from pysnopt_cli.formats.specs import keywords
 from pysnopt_cli.formats.specs.keywords import Match
 from pysnopt_cli.formats.specs.values import looks_numeric, read_value
@@ -10,7 +11,6 @@ from pysnopt_cli.model.options.inert import Inert
 from pysnopt_cli.model.options.kinds import File, Name, Option
 
 _WORD = re.compile(r"[^\s=,:]+")
-_LONGEST_QUOTE = 60
 
 
 class Setting(NamedTuple):
@@ -24,11 +24,11 @@ class UnknownKeywordError(ValueError):
     def __init__(self, words: list[str], text: str) -> None:
         super().__init__(words, text)
         self.words = [word for word in words if not looks_numeric(word)]
-        self.text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+        self.text = text
 
     def __str__(self) -> str:
         nearest = keywords.nearest_keyword(self.words)
-        return f"'{self.text}' is not a SPECS option (the nearest keyword is '{nearest}')"
+        return f"{quoted(self.text)} is not a SPECS option (the nearest keyword is '{nearest}')"
 
 
 def without_comment(line: str) -> str:
@@ -74,7 +74,7 @@ def _identify(words: list[str], text: str) -> Match:
     best = keywords.best_matches(found, words, any(map(looks_numeric, words)))
     if len(best) > 1:
         meanings = " or ".join(f"'{match.phrase.text}'" for match in best[:3])
-        raise ValueError(f"'{text}' is too short: it could be {meanings}")
+        raise ValueError(f"{quoted(text)} is too short: it could be {meanings}")
     return best[0]
 
 
@@ -94,6 +94,6 @@ def _check_noise(match: Match, words: list[str], text: str) -> None:
         if noise and other.option is phrase.option and other.text.startswith(phrase.text + " ")
     ]
     if longer:
-        raise ValueError(f"'{text}' is none of " + ", ".join(f"'{form}'" for form in longer[:3]))
+        raise ValueError(f"{quoted(text)} is none of " + ", ".join(map(quoted, longer[:3])))
     if any(map(looks_numeric, noise)):
         raise ValueError(f"'{phrase.text}' takes no number")

@@ -1,15 +1,14 @@
 """The value that follows a keyword: a Fortran number, a name or a file."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from pysnopt_cli.formats.doubts import quoted
+from pysnopt_cli.formats.numbers import parse_real
 from pysnopt_cli.model.options.inert import Inert
 from pysnopt_cli.model.options.kinds import File, Integer, Name, Option
 
-# Fortran's I, F, E and D forms. A signed exponent needs no letter: 1-3 is 0.001.
-_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d+))?", re.ASCII)
 _INFINITY = ("inf", "infinity")
 _MPS_NAME_WIDTH = 8
 _HUGE = 1e18  # an integer beyond this is as good as infinite
@@ -31,7 +30,7 @@ def read_value(option: Option[Any], words: Sequence[str], rest: str) -> object:
     if isinstance(option, Name):
         return _name(rest)
     if isinstance(option, File):
-        is_unit = _NUMBER.fullmatch(rest.split()[0])
+        is_unit = parse_real(first := rest.split()[0]) is not None and not first.isalpha()
         return option.checked(_whole(_number(option, words, rest)) if is_unit else _unquoted(rest))
     number = _number(option, words, rest)
     if isinstance(option, Integer):
@@ -43,23 +42,19 @@ def _number(option: Option[Any], words: Sequence[str], rest: str) -> float:
     """The first word that looks like a number. The words around it are noise."""
     place = next((k for k, word in enumerate(words) if looks_numeric(word)), None)
     if place is None:
-        raise ValueError(f"{option.keyword} must be {option.allowed}, not '{rest}'")
+        raise ValueError(f"{option.keyword} must be {option.allowed}, not {quoted(rest)}")
     word = words[place]
     following = words[place + 1] if place + 1 < len(words) else ""
     if following[:1].isdigit() and f"{word},{following}" in rest.lower():
-        raise ValueError(
-            f"'{word},{following}' has a comma: write a decimal point, and no thousands separator"
-        )
+        whole = quoted(f"{word},{following}")
+        raise ValueError(f"{whole} has a comma: write a decimal point, and no thousands separator")
     if re.fullmatch(r"\d{3}|[ed][+-]?\d+", following):
-        raise ValueError(f"'{word} {following}' has a blank inside the number")
+        raise ValueError(quoted(f"{word} {following}") + " has a blank inside the number")
     if option.name == "time_limit" and following.startswith(("m", "h", "d")):
-        raise ValueError(f"Time limit is in seconds, not '{following}'")
-    if word.lstrip("+-") in _INFINITY:
-        return -math.inf if word[0] == "-" else math.inf
-    parts = _NUMBER.fullmatch(word)
-    if not parts:
-        raise ValueError(f"'{word}' is not a number, which {option.keyword} needs")
-    return float(f"{parts[1]}e{parts[2] or parts[3] or 0}")
+        raise ValueError(f"Time limit is in seconds, not {quoted(following)}")
+    if (number := parse_real(word)) is None:
+        raise ValueError(f"{quoted(word)} is not a number, which {option.keyword} needs")
+    return number
 
 
 def _name(rest: str) -> str:
@@ -71,8 +66,8 @@ def _name(rest: str) -> str:
 
 
 def _unquoted(text: str) -> str:
-    quoted = len(text) > len("''") and text[0] == text[-1] and text[0] in "'\""
-    return text[1:-1] if quoted else text
+    in_quotes = len(text) > len("''") and text[0] == text[-1] and text[0] in "'\""
+    return text[1:-1] if in_quotes else text
 
 
 def _whole(number: float) -> int:
