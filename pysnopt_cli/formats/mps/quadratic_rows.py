@@ -14,6 +14,8 @@ class QuadraticRows(NonlinearFunctions):
     that have a term. Those between them that have none are empty in the pattern.
     """
 
+    automatic_derivatives = True
+
     def __init__(self, rows: Indices, first: Indices, second: Indices, values: Reals) -> None:
         height, width = int(rows.max()) + 1, int(first.max()) + 1
         self.objective_variables = 0
@@ -21,9 +23,15 @@ class QuadraticRows(NonlinearFunctions):
             (height, width), rows, first, np.zeros(len(rows))
         )
         self._columns = self.jacobian_pattern.entry_columns()
-        positions = self._columns.astype(np.int64) * height + self.jacobian_pattern.index
-        self._places = np.searchsorted(positions, first.astype(np.int64) * height + rows)
+        self._places = _places(self.jacobian_pattern, rows, first)
         self._second, self._values = second, values
+
+        lower = first >= second
+        self._lower_rows, self._lower_values = rows[lower], values[lower]
+        self._hessian_pattern = SparseMatrix.from_entries(
+            (width, width), first[lower], second[lower], np.zeros(len(self._lower_rows))
+        )
+        self._hessian_places = _places(self._hessian_pattern, first[lower], second[lower])
 
     def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
         """Row r of the Jacobian is Q[r] x, and c[r] is half its product with x."""
@@ -33,3 +41,19 @@ class QuadraticRows(NonlinearFunctions):
             terms = 0.5 * jacobian * x[self._columns]
         constraints = np.bincount(rows, terms, self.constraint_count)
         return FunctionValues(0.0, np.zeros(0), constraints.astype(float), jacobian.astype(float))
+
+    def hessian_pattern(self) -> SparseMatrix:
+        return self._hessian_pattern
+
+    def hessian(self, x: Reals, weight: float, multipliers: Reals) -> Reals:
+        """The sum of multipliers[r] Q[r]."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            terms = self._lower_values * multipliers[self._lower_rows]
+        return np.bincount(self._hessian_places, terms).astype(float)
+
+
+def _places(pattern: SparseMatrix, rows: Indices, columns: Indices) -> Indices:
+    """Where some entries are stored, in a pattern whose columns are sorted by row."""
+    height = np.int64(pattern.row_count)
+    positions = pattern.entry_columns() * height + pattern.index
+    return np.searchsorted(positions, columns * height + rows).astype(np.int32)

@@ -263,6 +263,11 @@ def test_quadratic_rows(read):
     values = problem.functions.evaluate(np.array([2.0, 5.0]), True)
     assert values.constraints.tolist() == [0, 2 * 25, 2 * 4 + 3 * 10]
     assert dense(pattern.with_values(values.jacobian)).tolist() == [[0, 0], [0, 20], [23, 6]]
+    hessian = problem.functions.hessian(np.array([2.0, 5.0]), 1.0, np.array([7.0, 10.0, 0.5]))
+    assert dense(problem.functions.hessian_pattern().with_values(hessian)).tolist() == [
+        [2, 0],
+        [1.5, 40],
+    ]
     assert (dense(problem.matrix) == dense(read(SMALL).matrix)).all()
     assert problem.quadratic is None
 
