@@ -21,6 +21,15 @@ FREE_EXPANSION = 1 << 26
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\x00": "xz"}
 _MAGIC_SIZE = max(map(len, _COMPRESSIONS))
+COMPRESSED_SUFFIXES = ".gz", ".bz2", ".xz"
+
+
+def split_suffix(path: str) -> tuple[str, str]:
+    """`a/b` and `.mps`, from `a/b.MPS` or `a/b.mps.gz`."""
+    stem, suffix = os.path.splitext(path)
+    if suffix.lower() in COMPRESSED_SUFFIXES:
+        stem, suffix = os.path.splitext(stem)
+    return stem, suffix.lower()
 
 
 class Source:

@@ -72,7 +72,7 @@ def test_every_model_is_solved_under_every_specs_file():
 def test_names_are_distinct_and_stay_in_the_folder():
     models = ["a/m.mps", "b/M.mps.gz", "m-2.mps", "c/m.qps", "...mps", "..\\up.mps", "x" * 250]
     names = [entry.name for entry in plan_entries(models, [])]
-    assert names == ["m", "M-3", "m-2", "m-4", "_..", "_.._up", "x" * 200]
+    assert names == ["m", "M-3", "m-2", "m-4", "_...mps", "_.._up", "x" * 200]
 
 
 def test_resume_runs_only_what_changed_or_is_missing():

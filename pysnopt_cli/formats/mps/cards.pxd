@@ -23,6 +23,11 @@ cdef struct Card:
     Word field[FIELDS]
     bint overfull  # there is text that no field takes
 
+
+cdef inline bint is_blank(char c) noexcept:
+    return c == c" " or c == c"\t"
+
+
 cdef void split_at_blanks(const char* line, int length, Words* words) noexcept
 cdef void split_at_tabs(const char* line, int length, bint has_key, Words* words) noexcept
 cdef int expand_tabs(const char* line, int length, char* expanded) noexcept

@@ -23,10 +23,6 @@ cdef double[EXACT_POWER + 1] POWER_OF_TEN = [
 ]
 
 
-cdef inline bint is_blank(char c) noexcept:
-    return c == c" " or c == c"\t"
-
-
 cdef inline bint is_digit(char c) noexcept:
     return c"0" <= c <= c"9"
 

@@ -114,9 +114,7 @@ def _groups(*keys: Indices) -> Indices:
 
 
 def _report_repeats(sections: Sections, items: Records, place: Indices, doubts: Doubts) -> None:
-    is_repeat = np.ones(len(items), bool)
-    is_repeat[np.unique(place, return_index=True)[1]] = False
-    again, names = items[is_repeat], sections.column_names
+    again, names = items.repeats(place), sections.column_names
 
     def describe(k: int) -> str:
         first, second = quoted(names[again.owner[k]]), quoted(names[again.target[k]])

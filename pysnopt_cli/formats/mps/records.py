@@ -52,6 +52,12 @@ class Records:
         """The marked items, without a copy if that is all of them."""
         return self if keep.all() else self[keep]
 
+    def repeats(self, place: Indices) -> Records:
+        """The items whose place an earlier one has."""
+        is_repeat = np.ones(len(self), bool)
+        is_repeat[np.unique(place, return_index=True)[1]] = False
+        return self[is_repeat]
+
 
 class Stated(NamedTuple):
     """What a heading says, and on which line."""

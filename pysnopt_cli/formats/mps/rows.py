@@ -34,7 +34,7 @@ def made_infinite(bounds: Reals, infinity: float) -> Reals:
     return np.where(np.abs(bounds) >= infinity, np.copysign(np.inf, bounds), bounds)
 
 
-def row_types(sections: Sections, doubts: Doubts) -> States:
+def _row_types(sections: Sections, doubts: Doubts) -> States:
     """Each row's type. Rows are numbered as they come, so a repeat has a number seen before."""
     rows = sections.rows
     is_new = np.ones(len(rows), bool)
@@ -53,7 +53,7 @@ def read_rows(
     sections: Sections, rhs: Records, ranges: Records, infinity: float, doubts: Doubts
 ) -> RowData:
     """Apply the chosen RHS and RANGES sets."""
-    types = row_types(sections, doubts)
+    types = _row_types(sections, doubts)
     rhs, ranges = (sections.with_known("row", items, doubts) for items in (rhs, ranges))
     _refuse_unreachable(sections, types, rhs, infinity, doubts)
     idle = ranges[types[ranges.target] == RowType.N.value]
@@ -76,9 +76,7 @@ def row_values(
     values = np.full(len(sections.row_names), default)
     values[items.target] = items.value
     if len(items) and np.bincount(items.target).max() > 1:
-        is_repeat = np.ones(len(items), bool)
-        is_repeat[np.unique(items.target, return_index=True)[1]] = False
-        again = items[is_repeat]
+        again = items.repeats(items.target)
 
         def text(k: int) -> str:
             name = quoted(sections.row_names[again.target[k]])

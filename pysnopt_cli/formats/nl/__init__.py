@@ -2,9 +2,8 @@
 
 import re
 
-from pysnopt_cli.formats.source import Source
+from pysnopt_cli.formats.source import Source, split_suffix
 
-_NAME = re.compile(r"\.nl(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
 _FIRST_LINE = re.compile(rb"\s*[gbzh]\d[ \t]+\d")
 _WIDE_TEXT = b"\0\xef\xbb\xbf\xfe\xff"  # what byte-order marks and UTF-16 add to ASCII
 
@@ -12,4 +11,4 @@ _WIDE_TEXT = b"\0\xef\xbb\xbf\xfe\xff"  # what byte-order marks and UTF-16 add t
 def is_nl(source: Source) -> bool:
     """Whether an input is named or begins like a .nl file."""
     start = source.head[:64].translate(None, _WIDE_TEXT)
-    return bool(_NAME.search(source.path) or _FIRST_LINE.match(start))
+    return split_suffix(source.path)[1] == ".nl" or bool(_FIRST_LINE.match(start))

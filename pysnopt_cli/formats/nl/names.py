@@ -1,18 +1,17 @@
 """The names of a .nl model's columns and rows, from the .col and .row files beside it."""
 
 import os
-import re
 
 from pysnopt_cli.formats.doubts import Doubts
+from pysnopt_cli.formats.source import split_suffix
 from pysnopt_cli.formats.text import read_lines
 from pysnopt_cli.model.complaints import InputError
 
-_ENDINGS = re.compile(r"(\.nl)?(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
-
 
 def stub_of(path: str) -> str:
-    """A model's path without its endings."""
-    return _ENDINGS.sub("", path, count=1)
+    """A model's path without `.nl` and the suffix of a compression. A stub may have dots."""
+    stem, suffix = split_suffix(path)
+    return stem if suffix == ".nl" else path[: len(stem) + len(suffix)]
 
 
 def read_names(path: str, count: int, spare: int, letter: str, doubts: Doubts) -> list[str]:

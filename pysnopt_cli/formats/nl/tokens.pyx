@@ -5,16 +5,12 @@ from libc.math cimport isfinite, isnan
 from libc.stdint cimport INT32_MAX, int16_t, int64_t
 from libc.string cimport memchr, memcpy
 
-from pysnopt_cli.formats.mps.cards cimport parse_number
+from pysnopt_cli.formats.mps.cards cimport is_blank, parse_number
 
 from pysnopt_cli.formats.doubts import quoted
 
 cdef int LONGEST_WORD = 1000
 cdef str CUT_SHORT = "the file stops in the middle of a segment: it was cut short"
-
-
-cdef inline bint is_blank(char letter) noexcept:
-    return letter == c" " or letter == c"\t"
 
 
 @cython.final

@@ -2,15 +2,15 @@
 
 import os
 
+from pysnopt_cli.formats.source import COMPRESSED_SUFFIXES, split_suffix
 from pysnopt_cli.model.complaints import InputError
 
-_CORE = (".cor", ".core")
+CORE_SUFFIXES = (".cor", ".core")
 _COMPANIONS = {"time": (".tim", ".time"), "stoch": (".sto", ".stoch", ".stoc")}
-_COMPRESSED = (".gz", ".bz2", ".xz")
 
 
 def is_core(path: str) -> bool:
-    return _split(path)[1].lower() in _CORE
+    return split_suffix(path)[1] in CORE_SUFFIXES
 
 
 def companions(core: str) -> tuple[str, str]:
@@ -19,8 +19,8 @@ def companions(core: str) -> tuple[str, str]:
 
 
 def _companion(core: str, kind: str) -> str:
-    stem, suffixes = _split(core)[0], _COMPANIONS[kind]
-    for packing in "", *_COMPRESSED:
+    stem, suffixes = split_suffix(core)[0], _COMPANIONS[kind]
+    for packing in "", *COMPRESSED_SUFFIXES:
         for suffix in *suffixes, *map(str.upper, suffixes):
             if os.path.exists(path := stem + suffix + packing):
                 return path
@@ -28,8 +28,3 @@ def _companion(core: str, kind: str) -> str:
         f"cannot be opened: {os.path.basename(core)} is an SMPS core, and needs this {kind} file"
     )
     raise InputError(stem + suffixes[0], None, cause)
-
-
-def _split(path: str) -> tuple[str, str]:
-    stem, suffix = os.path.splitext(path)
-    return os.path.splitext(stem) if suffix.lower() in _COMPRESSED else (stem, suffix)

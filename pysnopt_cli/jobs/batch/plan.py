@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from pysnopt_cli.formats.smps.files import CORE_SUFFIXES
+from pysnopt_cli.formats.source import split_suffix
 from pysnopt_cli.jobs.status import RefusedError, reason
 
-_COMPRESSED = r"(\.(gz|bz2|xz))?$"
-_MODEL = re.compile(r"\.(mps|qps|nl|cor|core)" + _COMPRESSED, re.IGNORECASE)
-_SUFFIX = re.compile(r"(?<=.)(\.[A-Za-z]\w{0,4})?" + _COMPRESSED, re.IGNORECASE)
+_MODEL_SUFFIXES = ".mps", ".qps", ".nl", *CORE_SUFFIXES
+_SUFFIX = re.compile(r"\.[a-z]\w{0,4}")  # the end of `run.2` is part of its name
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|\ud800-\udfff]')  # on some file system, or in UTF-8
 _LONGEST_NAME = 200  # bytes, leaving room for a number and a suffix
 
@@ -50,7 +51,7 @@ def _models(sources: Sequence[str]) -> Iterator[str]:
             yield source
             continue
         try:
-            names = sorted(filter(_MODEL.search, os.listdir(source)))
+            names = sorted(filter(_is_model, os.listdir(source)))
         except OSError as error:
             raise RefusedError(f"{source}: error: cannot be listed: {reason(error)}") from None
         paths = [os.path.join(source, name) for name in names if not name.startswith(".")]
@@ -59,8 +60,14 @@ def _models(sources: Sequence[str]) -> Iterator[str]:
         yield from models
 
 
+def _is_model(name: str) -> bool:
+    return split_suffix(name)[1] in _MODEL_SUFFIXES
+
+
 def _stem(path: str) -> str:
-    return _SUFFIX.sub("", os.path.basename(path), count=1)
+    name = os.path.basename(path)
+    stem, suffix = split_suffix(name)
+    return stem if _SUFFIX.fullmatch(suffix) else name[: len(stem) + len(suffix)]
 
 
 def _safe(name: str) -> str:

@@ -193,12 +193,3 @@ cdef class GraphBuilder:
         append_index(self.first, edge_count)
         self.node_count += 1
         return self.node_count - 1
-
-
-def mark_operands(const index_t[::1] first, const index_t[::1] operand, state_t[::1] marked):
-    """Mark every node on which a marked one depends."""
-    cdef Py_ssize_t node, edge
-    for node in reversed(range(marked.shape[0])):
-        if marked[node]:
-            for edge in range(first[node], first[node + 1]):
-                marked[operand[edge]] = True

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Mask, Reals, States
+from pysnopt_cli.model.tape.marking import mark_operands
 
 
 class Degree(IntEnum):
@@ -37,8 +38,6 @@ class Graph(NamedTuple):
 
     def reached_from(self, functions: Indices) -> Mask:
         """The nodes on which some functions depend."""
-        from pysnopt_cli.model.tape.builder import mark_operands
-
         reached = np.zeros(len(self.opcode), np.bool_)
         reached[self.roots[functions]] = True
         mark_operands(self.first, self.operand, reached.view(np.int8))
