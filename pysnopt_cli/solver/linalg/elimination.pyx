@@ -50,8 +50,10 @@ cdef class Elimination:
             self.peel_column_singletons()
             self.peel_row_singletons()
         if self.pivots.rank < min(self.row_count, self.column_count):
-            self.nucleus.load(matrix, chosen, self.row_length, self.column_length, &self.pivots)
-            self.nucleus.eliminate(&self.rules, self.floor)
+            self.nucleus.load(
+                matrix, chosen, self.row_length, self.column_length, &self.pivots, &self.rules
+            )
+            self.nucleus.eliminate(self.floor)
         return 0
 
     cdef int load(self) except -1 nogil:

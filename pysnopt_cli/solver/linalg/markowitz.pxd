@@ -7,6 +7,7 @@ from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.linalg.arena cimport Arena
 from pysnopt_cli.solver.linalg.count_lists cimport CountLists
 from pysnopt_cli.solver.linalg.lines cimport Lines
+from pysnopt_cli.solver.linalg.long_columns cimport LongColumns
 from pysnopt_cli.solver.linalg.pivots cimport Columns, PivotRules, Pivots
 
 
@@ -18,6 +19,7 @@ cdef class Nucleus:
     cdef int64_t entries
     cdef Lines columns  # with values
     cdef Lines rows  # the pattern alone
+    cdef LongColumns held  # in neither of those
     cdef CountLists column_lists, row_lists
     cdef double* column_max
     cdef double* multiplier  # per row; zero outside the pivot column
@@ -31,9 +33,11 @@ cdef class Nucleus:
 
     cdef int load(
         self, Columns matrix, const index_t* chosen, const index_t* row_length,
-        const index_t* column_length, Pivots* pivots,
+        const index_t* column_length, Pivots* pivots, const PivotRules* rules,
     ) except -1 nogil
-    cdef int eliminate(self, const PivotRules* rules, const double* floor) except -1 nogil
+    cdef int eliminate(self, const double* floor) except -1 nogil
+    cdef int admit_long_columns(self) except -1 nogil
+    cdef int add_entry(self, index_t row, index_t column, double value) except -1 nogil
     cdef void choose_pivot(self) noexcept nogil
     cdef bint is_stable(self, index_t row, index_t column, double size) noexcept nogil
     cdef void find_overall_floor(self) noexcept nogil

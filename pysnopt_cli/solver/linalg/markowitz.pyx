@@ -14,6 +14,9 @@ from pysnopt_cli.solver.linalg.dense_lu cimport eliminate_dense
 from pysnopt_cli.solver.linalg.lines cimport (
     append, create_lines, find, length, make_room, open_line, push, remove_at, reserve,
 )
+from pysnopt_cli.solver.linalg.long_columns cimport (
+    MOST_LONG, dense_column, hold, is_long, subtract_multipliers,
+)
 from pysnopt_cli.solver.linalg.pivots cimport COMPLETE_PIVOTING, PARTIAL_PIVOTING, record_pivot
 
 cdef index_t SEARCH_LINES = 4  # a longer search seldom finds a sparser pivot (Zlatev 1980)
@@ -42,47 +45,77 @@ cdef class Nucleus:
         self.multiplier = arena.reals(row_count)
         self.seen_in = arena.indices(row_count)
         self.line_ids = arena.indices(row_count + column_count)
+        self.held.height, self.held.value = row_count, arena.reals(0)
 
     cdef int load(
         self, Columns matrix, const index_t* chosen, const index_t* row_length,
-        const index_t* column_length, Pivots* pivots,
+        const index_t* column_length, Pivots* pivots, const PivotRules* rules,
     ) except -1 nogil:
         """Copy the rows and columns that have no pivot yet."""
         cdef index_t row, column, place
-        cdef double largest
-        self.pivots = pivots
+        cdef double* dense
+        cdef index_t most_long = MOST_LONG if rules.pivoting == PARTIAL_PIVOTING else 0
+        self.pivots, self.rules = pivots, rules
         self.rows_left = self.row_count - pivots.rank
         self.columns_left = self.column_count - pivots.rank
-        self.entries = self.rows.used = self.columns.used = 0
+        self.entries = self.rows.used = self.columns.used = self.held.count = 0
         empty_lists(&self.column_lists, max(self.rows_left, self.columns_left))
         empty_lists(&self.row_lists, max(self.rows_left, self.columns_left))
         for row in range(self.row_count):
             if pivots.row_step[row] < 0:
                 reserve(&self.rows, self.arena, row_length[row] + SPARE)
                 open_line(&self.rows, row, row_length[row] + SPARE)
-                enlist(&self.row_lists, row, row_length[row])
                 self.multiplier[row] = 0.0
         for column in range(self.column_count):
             if pivots.column_step[column] >= 0:
                 continue
             reserve(&self.columns, self.arena, column_length[column] + SPARE)
             open_line(&self.columns, column, column_length[column] + SPARE)
-            largest = 0.0
+            self.column_max[column], dense = 0.0, NULL
+            if self.held.count < most_long and is_long(column_length[column], self.rows_left):
+                dense = hold(&self.held, self.arena, column)
+            else:
+                enlist(&self.column_lists, column, column_length[column])
             for place in range(matrix.start[chosen[column]], matrix.start[chosen[column] + 1]):
                 row = matrix.index[place]
-                if pivots.row_step[row] < 0 and matrix.value[place] != 0.0:
-                    append(&self.columns, column, row, matrix.value[place])
-                    largest = max(largest, fabs(matrix.value[place]))
-                    self.rows.index[self.rows.span[row].end] = column
-                    self.rows.span[row].end += 1
-            self.column_max[column] = largest
-            enlist(&self.column_lists, column, column_length[column])
-            self.entries += column_length[column]
+                if dense:
+                    dense[row] = matrix.value[place]
+                elif pivots.row_step[row] < 0 and matrix.value[place] != 0.0:
+                    self.add_entry(row, column, matrix.value[place])
+        for row in range(self.row_count):
+            if pivots.row_step[row] < 0:
+                enlist(&self.row_lists, row, length(&self.rows, row))
         return 0
 
-    cdef int eliminate(self, const PivotRules* rules, const double* floor) except -1 nogil:
+    cdef inline int add_entry(self, index_t row, index_t column, double value) except -1 nogil:
+        """The column must have room for it. The count lists are left to the caller."""
+        append(&self.columns, column, row, value)
+        make_room(&self.rows, self.arena, row, 1)
+        self.rows.index[self.rows.span[row].end] = column
+        self.rows.span[row].end += 1
+        self.column_max[column] = max(self.column_max[column], fabs(value))
+        self.entries += 1
+        return 0
+
+    cdef int admit_long_columns(self) except -1 nogil:
+        """Put what is left of them into the sparse storage."""
+        cdef index_t k, row, column
+        cdef const double* dense
+        for k in range(self.held.count):
+            column, dense = self.held.column[k], dense_column(&self.held, k)
+            make_room(&self.columns, self.arena, column, self.rows_left)
+            for row in range(self.row_count):
+                if self.pivots.row_step[row] < 0 and dense[row] != 0.0:
+                    self.add_entry(row, column, dense[row])
+                    delist(&self.row_lists, row)
+                    enlist(&self.row_lists, row, length(&self.rows, row))
+            enlist(&self.column_lists, column, length(&self.columns, column))
+        self.held.count = 0
+        return 0
+
+    cdef int eliminate(self, const double* floor) except -1 nogil:
         cdef Pivots* pivots = self.pivots
-        self.rules = rules
+        cdef const PivotRules* rules = self.rules
         self.floor = floor
         while self.rows_left > 0 and self.columns_left > 0:
             if self.entries + pivots.lower.used + pivots.upper.used > rules.storage_limit:
@@ -93,13 +126,16 @@ cdef class Nucleus:
                 and min(self.rows_left, self.columns_left) >= SMALLEST_DENSE
                 and self.entries > rules.density_tolerance * self.rows_left * self.columns_left
             ):
+                self.admit_long_columns()
                 return self.finish_dense()
             if rules.pivoting == COMPLETE_PIVOTING:
                 self.find_overall_floor()
             self.choose_pivot()
             if self.pivot_column < 0:
-                break
-            if self.pivot_row < 0:
+                if not self.held.count:
+                    break
+                self.admit_long_columns()
+            elif self.pivot_row < 0:
                 self.discard_column(self.pivot_column)
             else:
                 self.pivot(self.pivot_row, self.pivot_column)
@@ -199,7 +235,7 @@ cdef class Nucleus:
         cdef index_t lower_start = lower.used, upper_start = upper.used, other, place, k
         cdef double pivot = columns.value[find(columns, column, row)], entry
         reserve(lower, self.arena, length(columns, column))
-        reserve(upper, self.arena, length(&self.rows, row))
+        reserve(upper, self.arena, length(&self.rows, row) + self.held.count)
         delist(&self.row_lists, row)
         delist(&self.column_lists, column)
         self.entries -= length(columns, column) + length(&self.rows, row) - 1
@@ -228,6 +264,11 @@ cdef class Nucleus:
                 self.update_column(other, entry, lower_start)
             delist(&self.column_lists, other)
             enlist(&self.column_lists, other, length(columns, other))
+        for k in range(self.held.count):
+            entry = dense_column(&self.held, k)[row]
+            if fabs(entry) > NEGLIGIBLE:
+                push(upper, self.held.column[k], entry)
+                subtract_multipliers(dense_column(&self.held, k), entry, lower, lower_start)
 
         for place in range(lower_start, lower.used):
             other = lower.index[place]
@@ -256,19 +297,13 @@ cdef class Nucleus:
             value[place] = entry
             seen_in[row] = column
             largest = max(largest, fabs(entry))
+        self.column_max[column] = largest
         if fill > 0:
-            self.entries += fill
             make_room(&self.columns, self.arena, column, fill)
             for place in range(first, lower.used):
                 row = lower.index[place]
                 if seen_in[row] != column:
-                    entry = -factor * lower.value[place]
-                    append(&self.columns, column, row, entry)
-                    largest = max(largest, fabs(entry))
-                    make_room(&self.rows, self.arena, row, 1)
-                    self.rows.index[self.rows.span[row].end] = column
-                    self.rows.span[row].end += 1
-        self.column_max[column] = largest
+                    self.add_entry(row, column, -factor * lower.value[place])
         return 0
 
     cdef int finish_dense(self) except -1 nogil:

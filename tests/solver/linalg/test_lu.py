@@ -89,3 +89,18 @@ def test_multipliers_keep_to_a_strict_factor_tolerance(tolerance):
     state = np.repeat([3, 0], 80).astype(np.int8)
     lp, _ = workspace(array, rng, Options(lu_factor_tolerance=tolerance), state)
     assert 0 < lp.basis_factors.statistics()["largest_l"] <= tolerance
+
+
+@pytest.mark.parametrize("dependent", [False, True])
+@pytest.mark.parametrize("density", [0.0, 0.01])
+def test_full_columns_beside_a_band_are_eliminated_last(dependent, density):
+    rng, size = np.random.default_rng(2), 400
+    array = sum(np.diag(rng.normal(size=size - abs(k)), k) for k in (-1, 1)) + 3 * np.eye(size)
+    array += random_array(rng, size, size, density)
+    array[:, 100:103] = rng.normal(size=(size, 3))
+    if dependent:
+        array[:, 102] = array[:, 100] - array[:, 101]
+    lp, cost = workspace(array, rng, Options(), np.repeat([3, 0], size).astype(np.int8))
+    assert_solves(lp, array, cost)
+    assert np.count_nonzero(lp.point()[0][:size] == 3) == size - dependent
+    assert density or len(lp.basis_factors) < 8 * size
