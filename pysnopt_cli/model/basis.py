@@ -7,7 +7,10 @@ from pysnopt_cli.model.arrays import Reals, States
 
 
 class State(IntEnum):
-    """SNOPT's numbering. A nonbasic variable between its bounds is `AT_LOWER`."""
+    """SNOPT's numbering. A nonbasic variable between its bounds is `AT_LOWER`.
+
+    It may be `AT_UPPER` if that is the bound which it is heading for, or was on before it moved.
+    """
 
     AT_LOWER = 0
     AT_UPPER = 1

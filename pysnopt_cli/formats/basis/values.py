@@ -57,7 +57,7 @@ def loaded_basis(problem: Problem, state: States, value: Reals, *, rounded: bool
     value[given[on_lower | on_upper | (x < lower) | (x > upper)]] = np.nan
 
     has_lower, has_upper = np.isfinite(problem.lower), np.isfinite(problem.upper)
-    state[(state == AT_UPPER) & (~has_upper | ~np.isnan(value))] = AT_LOWER
+    state[(state == AT_UPPER) & ~has_upper] = AT_LOWER
     state[(state == AT_LOWER) & ~has_lower & has_upper & np.isnan(value)] = AT_UPPER
     return Basis(state, value)
 

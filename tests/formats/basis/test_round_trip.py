@@ -56,6 +56,14 @@ def test_a_nonlinear_model_keeps_its_basic_values(tmp_path, kind):
     assert loaded.basis.value[:4].tolist() == BASIS.value[:4].tolist()
 
 
+@KINDS
+def test_a_nonlinear_variable_keeps_its_side_after_its_bound_is_relaxed(tmp_path, kind):
+    last = np.array([4], np.int32)
+    model = replace(MODEL, functions=QuadraticRows(last, last, last, np.ones(1)))
+    relaxed = replace(model, upper=np.where(np.arange(10) == 4, 0.4, model.upper))
+    assert load(tmp_path, kind, WRITERS[kind](model, BASIS), relaxed).basis.state[4] == 1
+
+
 @pytest.mark.parametrize(
     "progress, maximize, ending",
     [
