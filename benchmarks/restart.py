@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 
 import click
 import numpy as np
@@ -17,7 +18,9 @@ from benchmarks.run import Run
 from benchmarks.solve import read_options
 from benchmarks.solvers import Task, pysnopt
 from benchmarks.worker import Worker
+from pysnopt_cli.formats.basis import Progress, format_new_basis, read_old_basis
 from pysnopt_cli.formats.models import read_model
+from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.problem import Problem
 
 MOVE = 0.01
@@ -69,10 +72,20 @@ def _solve_moved(task: Task, from_basis: bool) -> Run:
     problem = read_model(task.path, task.options)
     warm_up(task, problem)
     # From a second copy, so that the restart pays for planning its derivatives as a cold run does.
-    basis = pysnopt.solve(read_model(task.path, task.options), task).basis if from_basis else None
+    original = read_model(task.path, task.options)
     problem = moved(problem, np.random.default_rng([task.seed, zlib.crc32(problem.name.encode())]))
+    basis = _final_basis(original, problem, task) if from_basis else None
     answer = pysnopt.solve(problem, task, basis)
     return settled(task, answer, judge(ProblemView(problem), problem, answer, {}))
+
+
+def _final_basis(original: Problem, problem: Problem, task: Task) -> Basis:
+    """By way of a NEW BASIS file, as a user would carry it over."""
+    basis = pysnopt.solve(original, task).basis
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "final.bas")
+        path.write_text(format_new_basis(original, basis, Progress(None, 0, 0, 0.0)))
+        return read_old_basis(path, problem).basis
 
 
 def _heading(kind: str) -> str:

@@ -57,7 +57,7 @@ def run_nonconvex(
     """`confirm` is a further test that an optimal outcome has to pass."""
     run, outcome, exit = None, None, Exit.CANNOT_IMPROVE
     try:
-        run = _Run(start_method(evaluator, control, basis, exact), control, confirm)
+        run = _Run(start_method(evaluator, control, basis, exact), control, basis, confirm)
         verify_derivatives(evaluator, run.method.current.point, control)
         outcome = basis and resume(run.method, basis, control.options)
         outcome = outcome or run.converge()
@@ -82,8 +82,11 @@ def _unevaluated(problem: Problem, basis: Basis | None, exit: Exit) -> Outcome:
 
 
 class _Run:
-    def __init__(self, method: FilterMethod, control: RunControl, confirm: Confirm) -> None:
+    def __init__(
+        self, method: FilterMethod, control: RunControl, start: Basis | None, confirm: Confirm
+    ) -> None:
         self.method, self.control, self._confirm = method, control, confirm
+        self._start = start
         self.evaluator = method.model.evaluator
         self._record = Record(method, control, self.rounding)
         self._passes = self._tries = self._waited = 0
@@ -106,7 +109,7 @@ class _Run:
         raise AssertionError("the iterates never end")
 
     def rounding(self) -> Rounding:
-        return Rounding(self.evaluator, self.method.current.point, self._multipliers())
+        return Rounding(self.evaluator, self.method.current.point, self._multipliers(), self._start)
 
     def _multipliers(self) -> Reals:
         """Where the objective is flat, any feasible point is stationary with none at all."""

@@ -20,8 +20,8 @@ class Rounding:
     Such a column stays where it is, as a superbasic, and such a row keeps its multiplier.
     """
 
-    def __init__(self, evaluator: Evaluator, point: Point, pi: Reals) -> None:
-        self._evaluator, self._point, self._pi = evaluator, point, pi
+    def __init__(self, evaluator: Evaluator, point: Point, pi: Reals, start: Basis | None) -> None:
+        self._evaluator, self._point, self._pi, self._start = evaluator, point, pi, start
         problem = evaluator.problem
         self._matrix = evaluator.pattern.with_values(point.jacobian)
         self._value = np.concatenate((point.x, point.activity)).clip(problem.lower, problem.upper)
@@ -64,7 +64,15 @@ class Rounding:
         kept = self._between[n:] & (np.abs(self._pi) > reach) & np.isfinite(bound)
         if reach:
             value[n:][kept] = bound[kept]
-        return cross_over(self._matrix, problem.lower, problem.upper, value, gradient, control)
+        return cross_over(
+            self._matrix,
+            problem.lower,
+            problem.upper,
+            value,
+            gradient,
+            control,
+            earlier=self._start,
+        )
 
     def _outcome(self, exit: Exit, basis: Basis, point: Point, pi: Reals) -> Outcome:
         basis = Basis(basis.state, np.concatenate((point.x, point.activity)))

@@ -11,12 +11,13 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.interior.barrier import Barrier
-from pysnopt_cli.solver.interior.kkt import Step
+from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.smooth import Sample, SmoothModel
 
 THETA_MARGIN, PHI_MARGIN, ARMIJO = 1e-5, 1e-8, 1e-8
 THETA_POWER, PHI_POWER = 1.1, 2.3
 VIOLATION_RANGE = 1e4  # theta is small this far below its first value, and refused this far above
+REACH_GROWTH = 2.0  # each time that the reach cuts a step, so that no start is held back for long
 LENGTH_MARGIN = 0.05
 SHORTEST = 1e-14
 MOST_CORRECTIONS, CORRECTION_GAIN = 4, 0.99
@@ -42,6 +43,7 @@ class FilterSearch:
         self._largest = max(first.violation, 1.0) * VIOLATION_RANGE
         self._filter: list[tuple[float, float]] = []
         self._blocked = 0
+        self.reach = np.inf  # how far a nonlinear variable may move, relative to 1 + |x|
         self.mu = 0.0
         bounded = np.isfinite(model.lower).astype(float) - np.isfinite(model.upper)
         self.drift = LINEAR_DAMPING * bounded
@@ -67,7 +69,7 @@ class FilterSearch:
         self._slope = float(gradient @ step.dv[: len(gradient)])
         self._slope += mu * float(self.drift @ step.dv - (step.dt / barrier.gap).sum())
         self._filtered = False
-        length = longest = min(share * step.primal, 1.0)
+        length = longest = self._within_reach(current, step, min(share * step.primal, 1.0))
         negligible = bool((np.abs(step.dv) <= ROUNDING * (1 + np.abs(current.v))).all())
         shortest = self._shortest() if resolve else np.inf
         while length == longest or length >= shortest:
@@ -93,6 +95,16 @@ class FilterSearch:
 
     def allows(self, sample: Sample) -> bool:
         return self._passes(sample.violation, self._merit(sample, self._barrier.gap))
+
+    def _within_reach(self, current: Sample, step: Step, length: float) -> float:
+        if self.reach == np.inf:
+            return length
+        count = self._model.nonlinear_count
+        move = largest(step.dv[:count] / (1 + np.abs(current.v[:count])))
+        if length * move > self.reach:
+            length = self.reach / move
+            self.reach *= REACH_GROWTH
+        return length
 
     def _merit(self, sample: Sample, gaps: Reals) -> float:
         if not len(gaps):

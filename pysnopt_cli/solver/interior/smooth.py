@@ -40,6 +40,10 @@ class SmoothModel:
         self.row_scales, self.objective_scale = scales[:-1], float(scales[-1])
         self._entry_scales = self.row_scales[self._rows]
         self._x = first.x
+        # The leading columns on which the functions depend. A quadratic term is modelled exactly.
+        self.nonlinear_count = int(
+            layout.kept_columns.searchsorted(evaluator.functions.variable_count)
+        )
 
         self.lower, self.upper = problem.lower[layout.variables], problem.upper[layout.variables]
         self.movable = self.lower < self.upper

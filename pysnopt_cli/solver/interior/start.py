@@ -19,6 +19,9 @@ from pysnopt_cli.solver.sqp.start import suggested_start
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
 COLD_PUSH, WARM_PUSH = 1e-2, 1e-4
 LEAST_WARM_MU = 1e-9
+# A restart is near its solution. Where a function is nearly straight, Newton's step may overshoot
+# so far that this advantage is lost, and the filter would let it.
+WARM_REACH = 0.5
 ON_BOUND = 1e10  # the weight of a nonbasic variable in a warm start's estimate of the multipliers
 
 
@@ -48,7 +51,8 @@ def start_method(
 def resume(method: FilterMethod, basis: Basis, options: Options) -> Outcome | None:
     """Recover the multipliers from the states. Then end the run, or step inside the bounds."""
     model, barrier, v = method.model, method.barrier, method.current.v
-    nonbasic = basis.state[model.layout.variables] < State.SUPERBASIC
+    state = basis.state[model.layout.variables]
+    nonbasic = state < State.SUPERBASIC
     method.estimate_multipliers(np.where(nonbasic, ON_BOUND, 1.0), np.zeros(len(v)), np.inf)
     evaluator, point = model.evaluator, method.current.point
     pi = model.multipliers(method.y * nonbasic[model.layout.n :])
@@ -64,11 +68,14 @@ def resume(method: FilterMethod, basis: Basis, options: Options) -> Outcome | No
         if not (sample := trial and model.complete(trial)):
             raise BreakdownError("the functions are undefined at its first point")
         method.start_at(sample)
-        wanted = np.maximum(barrier.sign * (reduced * nonbasic)[barrier.variable], 0.0)
+        side = np.where(state == State.AT_UPPER, -1.0, 1.0) * nonbasic
+        named = side[barrier.variable] == barrier.sign
+        wanted = np.maximum(barrier.sign * reduced[barrier.variable], 0.0) * named
         near = barrier.gap <= 2 * WARM_PUSH * np.maximum(np.abs(barrier.bound), 1.0)
         mu = max(float((wanted * barrier.gap) @ near) / max(near.sum(), 1), LEAST_WARM_MU)
         barrier.multiplier[:] = np.maximum(wanted, mu / barrier.gap)
         method.centering.mu = mu
+    method.search.reach = WARM_REACH
     return None
 
 

@@ -28,12 +28,13 @@ def cross_over(
     control: RunControl,
     *,
     to_vertex: bool = False,
+    earlier: Basis | None = None,
 ) -> tuple[Basis, Reals]:
     """A basis for a nearly complementary point of a minimisation, and its duals.
 
     Nonbasic variables are put on their bounds, and the others' multipliers become zero. The rest
     of x stays as it is, unless `to_vertex` asks for no superbasics, as suits an LP. A run that is
-    told to stop gets a valid basis early.
+    told to stop gets a valid basis early. An `earlier` basis is kept if it is still off its bounds.
     """
     rows, columns = matrix.shape
     state = classify(matrix, lower, upper, value, reduced_gradient)
@@ -41,6 +42,9 @@ def cross_over(
         state == State.AT_UPPER, upper, np.where(state == State.AT_LOWER, lower, value)
     )
     multipliers = np.where(state == State.SUPERBASIC, 0.0, reduced_gradient)
+    if earlier and (state[basic := earlier.state == State.BASIC] == State.SUPERBASIC).all():
+        state[basic] = State.BASIC
+        return Basis(state, value), multipliers[columns:]
     pushed = np.ones(len(state), bool)
     if rows > MOST_ROWS_FACTORIZED and not to_vertex:
         work = Workspace(matrix)

@@ -138,3 +138,23 @@ def test_an_optimal_basis_needs_no_iteration():
     first = solved(membrane(2000))
     again = solved(membrane(2000), first.basis)
     assert again.counts.major_iterations == 0 and (again.x == first.x).all()
+
+
+def test_a_restart_does_not_overshoot_along_a_nearly_straight_function():
+    """From x = 15, Newton's step for the solution at 5 lands near -40."""
+
+    def hyperbola(least):
+        slope = least / np.hypot(1, least)
+        return model(lambda x: np.sqrt(1 + x[0] ** 2) - slope * x[0], [15], second=True)
+
+    moved = hyperbola(5)
+    result = solved(moved, solved(hyperbola(15)).basis)
+    assert result.x == pytest.approx([5], abs=1e-3)
+    assert min(point[0] for point in moved.functions.points) > 0
+
+
+def test_a_restart_keeps_a_basis_that_still_fits():
+    first = solved(hs71(second=True))
+    run = interior(hs71(product=25.1, second=True), first.basis)
+    assert run.result.exit is Exit.OPTIMAL and "Crossover" not in run.notes
+    assert run.result.basis.state.tolist() == first.basis.state.tolist()
