@@ -35,15 +35,16 @@ py.extension_module('_cython_shared', cython_shared, install: true, subdir: 'pys
 
 # Each folder's meson.build lists its Cython modules in `kernels`.
 kernel_folders = [
-  'solver/evaluation',
   'formats/mps',
   'formats/nl',
   'model/tape',
+  'solver/analysis',
+  'solver/crossover',
+  'solver/evaluation',
   'solver/interior',
   'solver/ldl',
   'solver/linalg',
   'solver/presolve',
-  'solver/analysis',
   'solver/qp',
   'solver/simplex',
   'solver/sqp',

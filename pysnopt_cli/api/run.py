@@ -59,8 +59,7 @@ def solve(
     unless `log` is a stream, such as `sys.stdout`, and no file is read or written.
     """
     options = _without_files(options or Options())
-    if options.maximize is not None:
-        problem = replace(problem, maximize=options.maximize)
+    problem = problem.in_sense(options.maximize)
     shown = _open_log(problem, options, log) if log else None
     notes: list[str] = []
 

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from pysnopt_cli.formats.models import read_model
@@ -47,8 +46,8 @@ class ModelFile:
             self._last = None  # frees the memory first
             reading = self._read(options, self._job.strict)
             self._last = _shape(options), reading
-        if reading.problem and options.maximize is not None:
-            return reading._replace(problem=replace(reading.problem, maximize=options.maximize))
+        if reading.problem:
+            return reading._replace(problem=reading.problem.in_sense(options.maximize))
         return reading
 
     def _read(self, options: Options, strict: bool) -> Reading:

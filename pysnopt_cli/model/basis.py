@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
+
 from pysnopt_cli.model.arrays import Reals, States
 
 
@@ -29,3 +31,17 @@ class Basis:
 
     state: States
     value: Reals
+
+
+def slack_basis(lower: Reals, upper: Reals, column_count: int) -> States:
+    """Every slack basic, and every column on its bound of least size."""
+    state = (upper < -lower).astype(np.int8)
+    state[column_count:] = State.BASIC
+    return state
+
+
+def resting_places(lower: Reals, upper: Reals, state: States) -> Reals:
+    """Where each variable would be as a nonbasic one with no value: see `Basis`."""
+    at_upper = state == State.AT_UPPER
+    named, other = np.where(at_upper, upper, lower), np.where(at_upper, lower, upper)
+    return np.where(np.isfinite(named), named, np.where(np.isfinite(other), other, 0.0))

@@ -1,8 +1,8 @@
 """A model as its author stated it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.functions import NonlinearFunctions
@@ -57,6 +57,10 @@ class Problem:
     @property
     def column_count(self) -> int:
         return self.matrix.column_count
+
+    def in_sense(self, maximize: bool | None) -> Self:
+        """Maximised or minimised as an option says. None leaves that to the model."""
+        return self if maximize is None else replace(self, maximize=maximize)
 
     def describe(self, variable: int) -> str:
         """A variable as messages name it: column 'X', or row 'R'."""

@@ -1,7 +1,7 @@
 """What a solve returns. Everything is unscaled, and in the model's own order and sense."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +15,13 @@ class Largest(NamedTuple):
 
     size: float = 0.0
     variable: int = -1
+
+    @classmethod
+    def of(cls, values: Reals) -> Self:
+        if not values.any():
+            return cls()
+        variable = int(abs(values).argmax())
+        return cls(abs(float(values[variable])), variable)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

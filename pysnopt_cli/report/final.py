@@ -53,7 +53,7 @@ def final_lines(problem: Problem, result: Result, from_method: Iterable[str] = (
     lines += [
         pair("No. of degenerate steps", str(counts.degenerate_steps), "Percentage", f"{share:.2f}"),
         pair("Norm of x", f"{_norm(x):.1E}", "Norm of pi", f"{_norm(pi):.1E}"),
-        pair("Max x", _whose(_largest(x)), "Max pi", _whose(_largest(pi))),
+        pair("Max x", _whose(Largest.of(x)), "Max pi", _whose(Largest.of(pi))),
         pair("Max Primal infeas", _whose(primal), "Max Dual infeas", _whose(dual)),
     ]
     if problem.functions and problem.functions.constraint_count:
@@ -86,15 +86,8 @@ def _long(value: float) -> str:
 
 
 def _norm(values: Reals) -> float:
-    size = _largest(values).size
+    size = Largest.of(values).size
     return size * float(np.sqrt(np.square(values / size).sum())) if 0 < size < np.inf else size
-
-
-def _largest(values: Reals) -> Largest:
-    if not values.any():
-        return Largest()
-    place = int(np.abs(values).argmax())
-    return Largest(abs(float(values[place])), place)
 
 
 def _whose(largest: Largest) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pysnopt_cli.model.arrays import Reals, States
+from pysnopt_cli.model.arrays import Indices, Reals, States
 from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.problem import Problem
@@ -13,10 +13,15 @@ from pysnopt_cli.solver.linalg.products import row_sums
 MOST_NAMED = 5
 
 
-def name_crossed_bounds(problem: Problem, control: RunControl) -> bool:
-    """Whether some variable's bounds leave it no value."""
+def crossed_bounds(problem: Problem) -> Indices:
+    """The variables whose bounds leave them no value."""
     lower, upper = problem.lower, problem.upper
-    crossed = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
+    return np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf)).astype(np.int32)
+
+
+def name_crossed_bounds(problem: Problem, control: RunControl) -> bool:
+    """Whether there are any."""
+    lower, upper, crossed = problem.lower, problem.upper, crossed_bounds(problem)
     for variable in crossed[:MOST_NAMED]:
         control.notify(
             Note(

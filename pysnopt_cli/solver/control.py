@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pysnopt_cli.model.events import Event, Listener, Note
-from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.result import Counts
 
@@ -72,3 +72,11 @@ class RunControl:
         if self.seconds > (self.options.time_limit or math.inf):
             return Exit.TIME_LIMIT
         return None
+
+    def count_major(self) -> None:
+        """Raises `ExitError` if a limit or a signal forbids another major iteration."""
+        if stop := self.stop_requested():
+            raise ExitError(stop)
+        if self.counts.major_iterations >= self.options.major_iterations_limit:
+            raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
+        self.counts.major_iterations += 1

@@ -24,14 +24,22 @@ from pysnopt_cli.solver.judge.linear import (
     proves_unbounded,
 )
 from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.method.linear import run_cold
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.presolve.solve import solve_presolved
+from pysnopt_cli.solver.presolve.solve import ColdMethod, solve_presolved
 from pysnopt_cli.solver.simplex.elastic import minimize_violation
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 
 
-def solve_linear(problem: Problem, control: RunControl, start: Basis | None = None) -> Outcome:
+def _simplex_alone(problem: Problem, control: RunControl) -> Outcome:
+    return run_simplex(problem, control, None)
+
+
+def solve_linear(
+    problem: Problem,
+    control: RunControl,
+    start: Basis | None = None,
+    run_cold: ColdMethod = _simplex_alone,
+) -> Outcome:
     """Only the problem's linear parts are read. No lower bound may be above its upper."""
     if problem.quadratic is not None or problem.functions is not None:
         problem = replace(problem, quadratic=None, functions=None)

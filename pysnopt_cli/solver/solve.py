@@ -17,9 +17,9 @@ from pysnopt_cli.solver import causes
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.linear import FINEST_TOLERANCE
 from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.linear import solve_linear
+from pysnopt_cli.solver.method import linear
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.simplex.crash import slack_basis
+from pysnopt_cli.solver.starting import unmoved_outcome
 from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
 
 Method: TypeAlias = Callable[[Problem, RunControl, Basis | None], Outcome]
@@ -56,7 +56,7 @@ def solve(
     if stop.cause:
         control.notify(Note(stop.cause))
     if stop.exit.has_solution:
-        return _conclude(problem, control, _unmoved(problem, basis, stop.exit, stop.count))
+        return _conclude(problem, control, unmoved_outcome(problem, basis, stop.exit, stop.count))
     message = stop.exit.message(stop.count)
     return Result(exit=stop.exit, message=message, solution=None, counts=control.counts)
 
@@ -64,10 +64,10 @@ def solve(
 def _run(method: Method, problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
     options = control.options
     if causes.name_crossed_bounds(problem, control):
-        return _unmoved(problem, basis, Exit.INFEASIBLE)
+        return unmoved_outcome(problem, basis, Exit.INFEASIBLE)
     if options.feasible_point and problem.functions is None:
         problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
-        method = solve_linear
+        method = linear.solve_by_rule
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
@@ -86,14 +86,13 @@ def _load_method(problem: Problem) -> Method:
         from pysnopt_cli.solver.method import quadratic
 
         return quadratic.solve_by_rule
-    return solve_linear
+    return linear.solve_by_rule
 
 
 def as_the_options_say(problem: Problem, options: Options) -> Problem:
     infinite = options.infinite_bound
     return replace(
-        problem,
-        maximize=problem.maximize if options.maximize is None else options.maximize,
+        problem.in_sense(options.maximize),
         lower=np.where(problem.lower <= -infinite, -np.inf, problem.lower),
         upper=np.where(problem.upper >= infinite, np.inf, problem.upper),
     )
@@ -115,18 +114,6 @@ def _onto_bounds(problem: Problem, basis: Basis) -> Basis:
     near = np.abs(basis.value - np.where(np.isfinite(bound), bound, np.nan))
     on_bound = (near <= ON_BOUND * (1.0 + np.abs(bound))) & (basis.state < State.SUPERBASIC)
     return Basis(basis.state, np.where(on_bound, bound, basis.value))
-
-
-def _unmoved(problem: Problem, basis: Basis | None, exit: Exit, count: int = 0) -> Outcome:
-    """The starting point, for a run that ends before a method has a point of its own."""
-    lower, upper = problem.lower, problem.upper
-    state = basis.state if basis else slack_basis(lower, upper, problem.column_count)
-    value = np.where(state == State.AT_UPPER, upper, lower)
-    if basis:
-        value = np.where(np.isnan(basis.value), value, basis.value)
-    value = np.where(np.isfinite(value), value, np.minimum(np.maximum(lower, 0.0), upper))
-    value[~np.isfinite(value)] = 0.0
-    return Outcome(exit, Basis(state, value), np.zeros(problem.row_count), count=count)
 
 
 def _conclude(problem: Problem, control: RunControl, outcome: Outcome) -> Result:

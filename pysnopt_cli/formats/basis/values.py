@@ -3,7 +3,7 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals, States
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import Basis, State, resting_places
 from pysnopt_cli.model.problem import Problem
 
 AT_LOWER, AT_UPPER, SUPERBASIC, BASIC = (state.value for state in State)
@@ -14,16 +14,9 @@ _ACTIVITY_ERROR = 1e-6  # a row, whose activity is a sum: the default feasibilit
 _SIX_DIGIT_ERROR = 6e-6  # at most half a unit in the sixth digit
 
 
-def resting_places(problem: Problem, state: States) -> Reals:
-    """Where each variable would be as a nonbasic one with no value: see `Basis`."""
-    named = np.where(state == AT_UPPER, problem.upper, problem.lower)
-    other = np.where(state == AT_UPPER, problem.lower, problem.upper)
-    return np.where(np.isfinite(named), named, np.where(np.isfinite(other), other, 0.0))
-
-
 def values_to_save(problem: Problem, basis: Basis) -> tuple[Reals, Mask]:
     """A finite value for every variable, and which nonbasic ones are not on a bound."""
-    resting = resting_places(problem, basis.state)
+    resting = resting_places(problem.lower, problem.upper, basis.state)
     value = np.where(np.isfinite(basis.value), basis.value, resting)
     error = np.full(len(value), _SCALING_ERROR)
     error[problem.column_count :] = _ACTIVITY_ERROR

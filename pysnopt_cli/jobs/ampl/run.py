@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from pysnopt_cli.formats.doubts import Doubts
 from pysnopt_cli.formats.nl.names import stub_of
@@ -82,8 +81,7 @@ def _read(path: str, options: Options, objno: int | None) -> tuple[NlModel, Read
     except MemoryError:
         raise ModelError(path, None, "the memory ran out while the model was read") from None
     doubts.deliver(warnings.append)
-    if options.maximize is not None:
-        model = model._replace(problem=replace(model.problem, maximize=options.maximize))
+    model = model._replace(problem=model.problem.in_sense(options.maximize))
     return model, Reading(model.problem, time.perf_counter() - started, warnings)
 
 

@@ -16,17 +16,18 @@ from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.analysis.columns import (
+from pysnopt_cli.solver.causes import crossed_bounds
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import RAY_ROUNDING, ROUNDING, proves_infeasible
+from pysnopt_cli.solver.linalg.columns import (
     finite_bounds,
     identity,
     select_columns,
     side_by_side,
     transposed,
 )
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import RAY_ROUNDING, ROUNDING, proves_infeasible
 from pysnopt_cli.solver.linalg.products import column_sums
-from pysnopt_cli.solver.linear import solve_linear
+from pysnopt_cli.solver.method.linear import solve_by_rule
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 
 DOUBTFUL = 1e-6  # a multiplier below this share of the largest may be an error of rounding
@@ -38,11 +39,9 @@ LEAST_EFFORT, EFFORT_PER_MEMBER = 2000, 10
 
 def find_conflict(problem: Problem, control: RunControl) -> Conflict | None:
     """None if the LP, which has no objective, is feasible, or if the search was stopped."""
-    lower, upper = problem.lower, problem.upper
-    crossed = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))[:1]
-    if len(crossed):
-        return Conflict(crossed.astype(np.int32), upper[crossed] == -np.inf, irreducible=True)
-    outcome = solve_linear(problem, _aside(control, elastic_mode=0))
+    if len(crossed := crossed_bounds(problem)[:1]):
+        return Conflict(crossed, problem.upper[crossed] == -np.inf, irreducible=True)
+    outcome = solve_by_rule(problem, _aside(control, elastic_mode=0))
     if outcome.exit != Exit.INFEASIBLE:
         return None
     least = _least_proof(problem, outcome.duals, control)
@@ -95,7 +94,7 @@ def _least_proof(problem: Problem, known: Reals, control: RunControl) -> Reals:
     )
     effort = LEAST_EFFORT + EFFORT_PER_MEMBER * int(np.count_nonzero(_slopes(problem, known)))
     limited = _aside(control, iterations_limit=effort, elastic_mode=0)
-    multipliers = solve_linear(proofs, limited).basis.value[:count]
+    multipliers = solve_by_rule(proofs, limited).basis.value[:count]
     return np.bincount(variable, -sign * multipliers, len(problem.lower))[columns:].astype(float)
 
 

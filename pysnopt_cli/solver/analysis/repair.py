@@ -13,15 +13,15 @@ from pysnopt_cli.model.analysis import Violation
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.analysis.columns import (
+from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.judge.linear import ROUNDING
+from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.linalg.columns import (
     finite_bounds,
     select_columns,
     side_by_side,
     with_slacks,
 )
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import ROUNDING
-from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 
 NEGLIGIBLE = 1e-10  # a move this small is not worth listing

@@ -9,12 +9,14 @@ from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.events.interior import InteriorIteration
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.crossover.basis import classify
+from pysnopt_cli.solver.crossover.finish import rounded
 from pysnopt_cli.solver.interior.convex import PredictorCorrector, Progress
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 from pysnopt_cli.solver.judge.linear import is_optimal
 from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.qp.crossover import classify, cross_over
+from pysnopt_cli.solver.saving import Saver
 
 CONVERGED = 1e-8  # from this error on, each point is tried with its variables on their bounds
 USEFUL = 1e-4  # a method that stalls within this error still saves the active-set method work
@@ -36,14 +38,19 @@ def run_convex(model: QuadraticModel, control: RunControl) -> tuple[Reals, Reals
         control.note("The interior method gives up: there is no room for its factors")
         return None
     except ExitError as stop:
-        return _stopped(model, *model.unscale(method.v, method.y), stop.exit, control)
+        return rounded(model.problem, control, *model.unscale(method.v, method.y), stop.exit)
 
 
 def _converge(method: PredictorCorrector, control: RunControl) -> tuple[Reals, Reals] | None:
     model = method.model
     best, least, least_primal, waited = None, math.inf, math.inf, 0
+    saver = Saver(model.problem, control, control.options.minor_feasibility_tolerance)
     for progress in method.iterates():
         _announce(method, progress, control)
+        if saver.is_due:
+            point = model.unscale(method.v, method.y)
+            basis = rounded(model.problem, control, *point, Exit.CANNOT_IMPROVE).basis
+            saver.save(basis, model.sense * progress.objective)
         advanced = progress.error < PROGRESS * least
         advanced |= least > USEFUL and progress.primal < PROGRESS * least_primal
         waited = 0 if advanced else waited + 1
@@ -94,14 +101,3 @@ def _passes_on_bounds(
     bound = np.where(state == State.AT_UPPER, problem.upper, problem.lower)
     duals = np.where(between[problem.column_count :], 0.0, duals)
     return is_optimal(Measurement(problem, np.where(between, value, bound), duals), control.options)
-
-
-def _stopped(
-    model: QuadraticModel, value: Reals, duals: Reals, exit: Exit, control: RunControl
-) -> Outcome:
-    problem = model.problem
-    gradient = model.sense * Measurement(problem, value, duals).reduced_gradient
-    basis, duals = cross_over(
-        problem.matrix, problem.lower, problem.upper, value, gradient, control
-    )
-    return Outcome(exit, basis, model.sense * duals + 0.0)

@@ -10,7 +10,6 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Stop
-from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.stops import explain_stop
@@ -22,8 +21,7 @@ from pysnopt_cli.solver.interior.rounding import Rounding
 from pysnopt_cli.solver.interior.start import resume, start_method
 from pysnopt_cli.solver.judge.nonlinear import Errors, measure
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.simplex.crash import slack_basis
-from pysnopt_cli.solver.sqp.start import suggested_start
+from pysnopt_cli.solver.starting import unmoved_outcome
 
 # Once the judge is content, the method goes on for at most this many iterations for the sake of a
 # small duality gap and of a point that can be rounded in full.
@@ -69,16 +67,9 @@ def run_nonconvex(
         exit, _ = explain_stop(error, control)
     if run is None:
         failed = exit is Exit.CANNOT_IMPROVE
-        return Ending(None if failed else _unevaluated(evaluator.problem, basis, exit))
+        return Ending(None if failed else unmoved_outcome(evaluator.problem, basis, exit))
     outcome = outcome or run.rounding().unmoved_outcome(control, exit)
     return Ending(outcome, run.method.system.curves_upwards)
-
-
-def _unevaluated(problem: Problem, basis: Basis | None, exit: Exit) -> Outcome:
-    x = suggested_start(problem, basis)
-    state = basis.state if basis else slack_basis(problem.lower, problem.upper, len(x))
-    value = np.concatenate((x, problem.matrix.times(x)))
-    return Outcome(exit, Basis(state, value), np.zeros(problem.row_count))
 
 
 class _Run:

@@ -2,9 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.events.interior import InteriorIteration
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Iterate
@@ -12,6 +9,7 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
 from pysnopt_cli.solver.interior.rounding import Rounding
 from pysnopt_cli.solver.judge.nonlinear import Errors
+from pysnopt_cli.solver.saving import Saver
 
 
 class Record:
@@ -22,16 +20,14 @@ class Record:
     ) -> None:
         self.method, self.control, self.rounding = method, control, rounding
         self.evaluator = method.model.evaluator
-        self._saved = control.counts.iterations
+        tolerance = control.options.major_feasibility_tolerance
+        self._saver = Saver(self.evaluator.problem, control, tolerance)
 
     def count(self) -> None:
         control = self.control
-        self.method.system.kkt.poll()
-        if control.counts.major_iterations >= control.options.major_iterations_limit:
-            raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
         if control.iterations_left <= 0:
             raise ExitError(Exit.ITERATION_LIMIT)
-        control.counts.major_iterations += 1
+        control.count_major()
         control.counts.iterations += 1
 
     def announce(self, errors: Errors, length: float, flag: str) -> None:
@@ -55,7 +51,9 @@ class Record:
                     flags=flag + "m" * (not method.centering.is_free),
                 )
             )
-            self._save(objective)
+            if self._saver.is_due:
+                outcome = self.rounding().unmoved_outcome(control, Exit.CANNOT_IMPROVE)
+                self._saver.save(outcome.basis, objective)
         if monitor := evaluator.functions.monitor:
             duals = evaluator.sense * method.model.multipliers(method.y)
             freedom = max(int(method.model.movable.sum()) - method.model.layout.m, 0)
@@ -63,13 +61,3 @@ class Record:
             measures = objective, feasibility, errors.optimality
             if monitor(Iterate(majors, minors, *measures, freedom, point.x.copy(), duals)):
                 raise ExitError(Exit.USER_ABORT)
-
-    def _save(self, objective: float) -> None:
-        control, problem = self.control, self.evaluator.problem
-        options, iterations = control.options, control.counts.iterations
-        if options.new_basis_file and iterations - self._saved >= options.save_frequency:
-            self._saved = iterations
-            basis = self.rounding().unmoved_outcome(control, Exit.CANNOT_IMPROVE).basis
-            excess = np.maximum(problem.lower - basis.value, basis.value - problem.upper)
-            excess = excess[excess > options.major_feasibility_tolerance]
-            control.notify(Checkpoint(basis, iterations, objective, len(excess), excess.sum()))

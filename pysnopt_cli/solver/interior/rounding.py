@@ -6,11 +6,11 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.crossover.basis import classify, cross_over
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.judge.nonlinear import measure
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.qp.crossover import classify, cross_over
 
 
 class Rounding:

@@ -14,7 +14,7 @@ from pysnopt_cli.solver.interior.nonconvex import TRUSTED_MULTIPLIER, FilterMeth
 from pysnopt_cli.solver.interior.smooth import SmoothModel
 from pysnopt_cli.solver.judge.nonlinear import measure
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.sqp.start import suggested_start
+from pysnopt_cli.solver.starting import suggested_start
 
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
 COLD_PUSH, WARM_PUSH = 1e-2, 1e-4

@@ -90,16 +90,9 @@ class Measurement:
             nonlinear_objective=self.nonlinear_objective,
             gradient=self.gradient,
             reduced_gradient=self.reduced_gradient,
-            primal_infeasibility=_largest(self.violation),
-            dual_infeasibility=_largest(self.gap),
+            primal_infeasibility=Largest.of(self.violation),
+            dual_infeasibility=Largest.of(self.gap),
             infeasibility_count=len(beyond),
             infeasibility_sum=float(beyond.sum()),
-            nonlinear_violation=_largest(self.violation[columns : columns + nonlinear_rows]).size,
+            nonlinear_violation=Largest.of(self.violation[columns : columns + nonlinear_rows]).size,
         )
-
-
-def _largest(sizes: Reals) -> Largest:
-    if not sizes.any():
-        return Largest()
-    variable = int(sizes.argmax())
-    return Largest(float(sizes[variable]), variable)

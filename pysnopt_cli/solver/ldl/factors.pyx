@@ -14,7 +14,7 @@ from pysnopt_cli.model.numeric cimport index_t
 from pysnopt_cli.solver.ldl.front cimport Front
 from pysnopt_cli.solver.ldl.tree cimport AssemblyTree, Entry, Node
 from pysnopt_cli.solver.linalg.arena cimport Arena
-from pysnopt_cli.solver.qp.dense cimport add_multiple, dot
+from pysnopt_cli.solver.linalg.dense cimport add_multiple, dot
 
 cdef int MOST_REFINEMENTS = 8
 cdef double LEAST_GAIN = 0.3  # refinement ends when a step leaves more than this of the residual

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.linear import solve_linear
 from pysnopt_cli.solver.method.costs import interior_cost, wants_active_set
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.verdict import run_simplex
@@ -27,7 +28,11 @@ CRAWLING_ALLOWANCE = 0.3
 CRAWLING_WORK = 3e9
 
 
-def run_cold(problem: Problem, control: RunControl) -> Outcome:
+def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None = None) -> Outcome:
+    return solve_linear(problem, control, start, _run_cold)
+
+
+def _run_cold(problem: Problem, control: RunControl) -> Outcome:
     """As `run_simplex` with no start."""
     if wants_active_set(control.options):
         return run_simplex(problem, control, None)
@@ -64,8 +69,8 @@ class _InteriorRival:
 
     def find_basis(self) -> Basis | None:
         """After a limit or a signal too: the simplex method then stops by itself."""
+        from pysnopt_cli.solver.crossover.finish import vertex_basis
         from pysnopt_cli.solver.interior.convex_run import run_convex
-        from pysnopt_cli.solver.qp.finish import vertex_basis
 
         found = run_convex(self._model, self._control)
         if isinstance(found, tuple):

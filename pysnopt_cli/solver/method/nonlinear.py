@@ -14,9 +14,11 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.interior.nonconvex_run import run_nonconvex
 from pysnopt_cli.solver.method.costs import interior_cost, wants_active_set
+from pysnopt_cli.solver.method.last_call import last_call
 from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.sqp.solve import last_call, run_sqp
+from pysnopt_cli.solver.sqp.solve import run_sqp
 
 LARGE = 300  # columns from which, with exact Hessians, the sparse factorization is the cheaper
 MANY_DEGREES = 1000  # of freedom, from which that holds without them
@@ -69,8 +71,6 @@ def _reason_for_interior(evaluator: Evaluator, control: RunControl, start: Basis
 
 
 def _run_interior(evaluator: Evaluator, control: RunControl, start: Basis | None) -> Outcome | None:
-    from pysnopt_cli.solver.interior.nonconvex_run import run_nonconvex
-
     return run_nonconvex(evaluator, control, start, _is_exact(evaluator, control)).outcome
 
 

@@ -5,6 +5,10 @@ import numpy as np
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.crossover.finish import finish_quadratic
+from pysnopt_cli.solver.interior.as_nonlinear import solve_as_nonlinear
+from pysnopt_cli.solver.interior.convex_run import run_convex
+from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 from pysnopt_cli.solver.method.costs import interior_cost, wants_active_set
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.qp.convexity import is_convex
@@ -13,7 +17,7 @@ from pysnopt_cli.solver.qp.solve import run_active_set, solve_quadratic
 # The active-set method may spend this share of the interior method's least cost,
 COLD_ALLOWANCE = 0.2
 WARM_ALLOWANCE = 3.0  # or this, from a basis,
-LEAST_ALLOWANCE = 2e7  # and in any case about what importing and starting the interior one costs.
+LEAST_ALLOWANCE = 2e7  # and in any case about what starting the interior one costs.
 MANY_EQUATIONS = 1000  # the first basis of more may alone cost more than the interior method
 MANY_FREE = 500  # free columns beyond the rows: each will be a superbasic
 
@@ -29,8 +33,6 @@ def solve_by_rule(problem: Problem, control: RunControl, start: Basis | None) ->
             return outcome
         reason = "since the active-set method has used up its allowance of work"
     elif start or not is_convex(problem):
-        from pysnopt_cli.solver.interior.as_nonlinear import solve_as_nonlinear
-
         control.note(f"Interior method with a line search, {reason}")
         outcome = solve_as_nonlinear(problem, control, start)
         if outcome or not is_convex(problem):
@@ -60,9 +62,5 @@ def _allowance(problem: Problem, start: Basis | None) -> float:
 
 
 def _run_interior(problem: Problem, control: RunControl) -> Outcome | None:
-    from pysnopt_cli.solver.interior.convex_run import run_convex
-    from pysnopt_cli.solver.interior.quadratic import QuadraticModel
-    from pysnopt_cli.solver.qp.finish import finish_interior
-
     found = run_convex(QuadraticModel(problem), control)
-    return finish_interior(problem, control, *found) if isinstance(found, tuple) else found
+    return finish_quadratic(problem, control, *found) if isinstance(found, tuple) else found

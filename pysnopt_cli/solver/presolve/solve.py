@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.basis import Basis, slack_basis
 from pysnopt_cli.model.events import Checkpoint, Event
 from pysnopt_cli.model.events.linear import Scaled, SimplexIteration
 from pysnopt_cli.model.exits import Exit
@@ -17,16 +17,15 @@ from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.presolve.reduce import presolve
 from pysnopt_cli.solver.presolve.reduced import ReducedModel
-from pysnopt_cli.solver.simplex.crash import slack_basis
 from pysnopt_cli.solver.simplex.driver import Simplex
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 
-Method: TypeAlias = Callable[[Problem, RunControl], Outcome]  # solves an LP from a cold start
+ColdMethod: TypeAlias = Callable[[Problem, RunControl], Outcome]  # solves an LP with no start
 
 _STOPS = (Exit.ITERATION_LIMIT, Exit.TIME_LIMIT, Exit.INTERRUPTED, Exit.FACTOR_STORAGE)
 
 
-def solve_presolved(problem: Problem, control: RunControl, method: Method) -> Outcome:
+def solve_presolved(problem: Problem, control: RunControl, method: ColdMethod) -> Outcome:
     """As `run_simplex`: OPTIMAL and UNBOUNDED have passed the judge, and INFEASIBLE is a claim."""
     reduced = presolve(problem, control)
     if reduced.contradiction is not None and control.options.elastic_mode:

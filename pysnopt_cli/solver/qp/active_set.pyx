@@ -7,8 +7,8 @@ simplex method.
 cimport cython
 from libc.math cimport INFINITY
 
-from pysnopt_cli.solver.qp.dense cimport largest_size
-from pysnopt_cli.solver.qp.partition cimport RESIDUAL
+from pysnopt_cli.solver.linalg.dense cimport largest_size
+from pysnopt_cli.solver.linalg.demands cimport RESIDUAL
 from pysnopt_cli.solver.qp.pricing cimport gain
 from pysnopt_cli.solver.qp.reduced_hessian cimport rebuild
 from pysnopt_cli.solver.qp.workspace cimport set_side, set_state

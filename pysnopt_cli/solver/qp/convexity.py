@@ -3,6 +3,8 @@
 import numpy as np
 
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.ldl.factors import SymmetricFactors
+from pysnopt_cli.solver.ldl.tree import AssemblyTree
 
 ALLOWANCE = 1e-9  # the most negative eigenvalue that counts as rounding, with a unit diagonal
 MOST_WORK = 1e11  # multiply-adds of a Cholesky factorization: some seconds
@@ -22,9 +24,6 @@ def is_convex(problem: Problem) -> bool:
         return True
     if (diagonal < 0).any() or not diagonal[coupling > 0].all():
         return False
-
-    from pysnopt_cli.solver.ldl.factors import SymmetricFactors
-    from pysnopt_cli.solver.ldl.tree import AssemblyTree
 
     below = (rows > columns) & (value != 0)
     rows, columns = rows[below], columns[below]

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport fabs, sqrt
 from libc.string cimport memmove, memset
 
-from pysnopt_cli.solver.qp.dense cimport add_multiple, dot
+from pysnopt_cli.solver.linalg.dense cimport add_multiple, dot
 from pysnopt_cli.solver.qp.triangle cimport row_of
 from pysnopt_cli.solver.qp.workspace cimport bound_ahead
 

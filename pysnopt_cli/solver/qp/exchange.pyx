@@ -5,7 +5,7 @@ z_j - (r_j / r_q) z_q, and R changes in the same way.
 from libc.math cimport fabs
 
 from pysnopt_cli.model.numeric cimport SUPERBASIC
-from pysnopt_cli.solver.qp.dense cimport largest_size
+from pysnopt_cli.solver.linalg.dense cimport largest_size
 from pysnopt_cli.solver.qp.workspace cimport Workspace, column_dot, set_side, set_state
 
 cdef double REPLACEMENT_PIVOT = 0.3  # of the largest: the superbasics that may become basic

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.string cimport memset
 
-from pysnopt_cli.solver.qp.dense cimport add_multiple, dot
+from pysnopt_cli.solver.linalg.dense cimport add_multiple, dot
 
 
 @cython.final

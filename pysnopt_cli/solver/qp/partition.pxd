@@ -7,14 +7,6 @@ from pysnopt_cli.solver.linalg.elimination cimport Elimination
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 from pysnopt_cli.solver.qp.workspace cimport Workspace
 
-cdef enum:  # why the factors are due, numbered as in the log
-    NOT_DUE = -1
-    FIRST = 0
-    UPDATE_LIMIT = 1
-    FACTORS_GREW = 2
-    RESIDUAL = 10
-    ILL_CONDITIONED = 11
-
 
 @cython.final
 cdef class Partition:

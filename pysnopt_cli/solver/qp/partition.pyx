@@ -9,8 +9,11 @@ from libc.math cimport fabs
 from libc.stdint cimport uint32_t
 
 from pysnopt_cli.model.numeric cimport AT_UPPER, BASIC, SUPERBASIC
+from pysnopt_cli.solver.linalg.demands cimport (
+    FIRST, GROWTH, ILL_CONDITIONED, NO_DEMAND, UPDATE_LIMIT,
+)
 from pysnopt_cli.solver.linalg.pivots cimport Columns
-from pysnopt_cli.solver.qp.dense cimport largest_size
+from pysnopt_cli.solver.linalg.dense cimport largest_size
 from pysnopt_cli.solver.qp.workspace cimport add_column, is_hard, set_state
 
 cdef double LARGEST_MULTIPLIER = 1.9  # below 2, a row (1, -2, 1) cannot compound its growth
@@ -47,7 +50,7 @@ cdef class Partition:
         """Factorize the basis that the states name, however many or dependent its columns are."""
         cdef Workspace w = self.w
         cdef index_t j, count = 0
-        cdef bint kept = self.due == NOT_DUE and not w.matrix_changed
+        cdef bint kept = self.due == NO_DEMAND and not w.matrix_changed
         self.swaps = self.repairs = 0
         self.growth_limit = max(self.least_growth_limit, self.growth_limit / 2.0)
         for j in range(w.m):
@@ -100,9 +103,9 @@ cdef class Partition:
     cdef index_t run_lu(self) except -1:
         cdef Workspace w = self.w
         self.factorizations += 1
-        self.last_demand = ILL_CONDITIONED if self.due == NOT_DUE else self.due
+        self.last_demand = ILL_CONDITIONED if self.due == NO_DEMAND else self.due
         cdef index_t replaced = w.factors.factorize(w.columns, w.basic, w.n)
-        self.due = NOT_DUE
+        self.due = NO_DEMAND
         w.effort += w.factors.factor_work
         return replaced
 
@@ -188,5 +191,5 @@ cdef class Partition:
         elif w.factors.factors.updates >= self.most_updates:
             self.due = UPDATE_LIMIT
         elif w.factors.is_stale(overhead):
-            self.due = FACTORS_GREW
+            self.due = GROWTH
         return 0

@@ -4,8 +4,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from pysnopt_cli.model.numeric cimport index_t
-from pysnopt_cli.solver.qp.dense cimport largest_size
-from pysnopt_cli.solver.qp.partition cimport RESIDUAL
+from pysnopt_cli.solver.linalg.dense cimport largest_size
+from pysnopt_cli.solver.linalg.demands cimport RESIDUAL
 from pysnopt_cli.solver.qp.workspace cimport is_hard, scale_of, set_side
 
 cdef double ROW_ERROR = 1e-11  # relative; a larger residual in W x = 0 calls for fresh factors

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import Basis, State, resting_places
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.sparse import SparseMatrix
@@ -51,16 +51,14 @@ class QuadraticSolver:
     def __init__(self, matrix: SparseMatrix, control: RunControl) -> None:
         options = control.options
         self.matrix, self.control = matrix, control
-        self.workspace = work = Workspace(matrix)
+        work = Workspace(matrix)
         self.matrix_value, self.cost, self.hessian = work.matrix_value, work.cost, work.hessian
         self.lower, self.upper, self.elastic = work.lower, work.upper, work.elastic
         self.value, self.state = work.value, work.state
         self.reduced_gradient, self.ray = work.reduced_gradient, work.ray
         self.feasibility_tolerance = options.minor_feasibility_tolerance
         self.optimality_tolerance = options.minor_optimality_tolerance
-        self.acceptable_violation = (
-            options.minor_feasibility_tolerance
-        )  # if phase 1 can do no better
+        self.acceptable_violation = self.feasibility_tolerance  # if phase 1 can do no better
         self.effort_limit = math.inf  # a solve is stopped once `effort` is past this
         self.stop: Exit | None = None
         self.measures = Measures()
@@ -92,9 +90,8 @@ class QuadraticSolver:
     def load(self, basis: Basis) -> None:
         """Start from a basis, with its values as `Basis` describes them."""
         lower, upper = self.lower, self.upper
-        at_upper = basis.state == State.AT_UPPER
-        named, other = np.where(at_upper, upper, lower), np.where(at_upper, lower, upper)
-        bound = np.where(np.isfinite(named), named, np.where(np.isfinite(other), other, 0.0))
+        named = np.where(basis.state == State.AT_UPPER, upper, lower)
+        bound = resting_places(lower, upper, basis.state)
         self.value[:] = np.where(np.isnan(basis.value), bound, basis.value)
         nonbasic = basis.state <= State.AT_UPPER
         near = np.abs(self.value - named) <= self.feasibility_tolerance

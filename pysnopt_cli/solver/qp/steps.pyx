@@ -5,9 +5,9 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs, sqrt
 
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
-from pysnopt_cli.solver.qp.dense cimport add_multiple, dot, largest_size
+from pysnopt_cli.solver.linalg.dense cimport add_multiple, dot, largest_size
 from pysnopt_cli.solver.qp.exchange cimport fix_on_bound
-from pysnopt_cli.solver.qp.partition cimport ILL_CONDITIONED
+from pysnopt_cli.solver.linalg.demands cimport ILL_CONDITIONED
 from pysnopt_cli.solver.qp.triangle cimport row_of
 from pysnopt_cli.solver.qp.workspace cimport set_side, side_of
 

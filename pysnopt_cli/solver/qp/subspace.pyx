@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memmove, memset
 
 from pysnopt_cli.model.numeric cimport SUPERBASIC
-from pysnopt_cli.solver.qp.dense cimport dot
+from pysnopt_cli.solver.linalg.dense cimport dot
 from pysnopt_cli.solver.qp.workspace cimport add_column, column_dot, set_state
 
 cdef double SUM_NOISE = 1e-15  # the rounding error of p'Hp, as a share of its diagonal terms

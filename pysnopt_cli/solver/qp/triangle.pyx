@@ -7,7 +7,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memmove
 
-from pysnopt_cli.solver.qp.dense cimport add_multiple, dot
+from pysnopt_cli.solver.linalg.dense cimport add_multiple, dot
 
 import numpy as np
 

@@ -5,7 +5,7 @@ from libc.math cimport fabs, frexp, isfinite, ldexp
 from libc.string cimport memcpy, memset
 
 from pysnopt_cli.model.numeric cimport SUPERBASIC
-from pysnopt_cli.solver.qp.dense cimport dot, largest_size
+from pysnopt_cli.solver.linalg.dense cimport dot, largest_size
 
 import numpy as np
 

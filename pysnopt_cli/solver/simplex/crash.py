@@ -3,20 +3,13 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals, States
-from pysnopt_cli.model.basis import State
+from pysnopt_cli.model.basis import State, slack_basis
 from pysnopt_cli.model.events.linear import Crashed
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.simplex.triangle import pivot_rows
 
 PREFERRED = 3  # among SNOPT's cold-start states
 KEPT_OUT = (2, 4, 5)
-
-
-def slack_basis(lower: Reals, upper: Reals, column_count: int) -> States:
-    """Every slack basic, and every column on its bound of least size."""
-    state = (upper < -lower).astype(np.int8)
-    state[column_count:] = State.BASIC
-    return state
 
 
 def crash(

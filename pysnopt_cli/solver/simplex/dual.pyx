@@ -13,12 +13,13 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int8_t, int64_t
 
 from pysnopt_cli.model.numeric cimport BASIC, index_t
+from pysnopt_cli.solver.linalg.demands cimport ILL_CONDITIONED, NO_DEMAND
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 from pysnopt_cli.solver.simplex.breakpoints cimport Breakpoint, Breakpoints
 from pysnopt_cli.solver.simplex.perturbation cimport perturb_costs, random_factor
 from pysnopt_cli.solver.simplex.shortlist cimport Merits, Shortlist, set_merit
 from pysnopt_cli.solver.simplex.workspace cimport (
-    EITHER, ILL_CONDITIONED, INFEASIBLE, NO_DEMAND, OPTIMAL, PAUSED, Basic, Workspace,
+    EITHER, INFEASIBLE, OPTIMAL, PAUSED, Basic, Workspace,
     dual_violation, violation,
 )
 

@@ -15,10 +15,10 @@ from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events import Checkpoint, Event
 from pysnopt_cli.model.events.linear import Scaled, SimplexIteration
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.linear import is_feasible, proves_infeasible
 from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.linalg.columns import side_by_side, unit_columns
 from pysnopt_cli.solver.linalg.products import row_sums
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.verdict import run_simplex
@@ -60,12 +60,7 @@ class _ElasticModel:
         price = 1.0 if weight is None else -weight if maximize else weight
         self.problem = replace(
             original,
-            matrix=SparseMatrix(
-                matrix.row_count,
-                np.append(matrix.start, matrix.start[-1] + 1 + np.arange(count, dtype=np.int32)),
-                np.append(matrix.index, self._row),
-                np.append(matrix.value, sign),
-            ),
+            matrix=side_by_side(matrix, unit_columns(matrix.row_count, self._row, sign)),
             lower=np.insert(original.lower, columns, np.zeros(count)),
             upper=np.insert(original.upper, columns, np.full(count, np.inf)),
             cost=np.append(original.cost * (weight is not None), np.full(count, price)),

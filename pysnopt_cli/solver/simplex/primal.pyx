@@ -13,12 +13,13 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 
 from pysnopt_cli.model.numeric cimport index_t
+from pysnopt_cli.solver.linalg.demands cimport ILL_CONDITIONED, NO_DEMAND
 from pysnopt_cli.solver.linalg.vector cimport SparseVector
 from pysnopt_cli.solver.simplex.breakpoints cimport Breakpoint, Breakpoints
 from pysnopt_cli.solver.simplex.devex cimport Devex
 from pysnopt_cli.solver.simplex.perturbation cimport perturb_bounds, random_factor
 from pysnopt_cli.solver.simplex.workspace cimport (
-    ILL_CONDITIONED, INFEASIBLE, NO_DEMAND, OPTIMAL, PAUSED, RESET, UNBOUNDED, Basic, Step,
+    INFEASIBLE, OPTIMAL, PAUSED, RESET, UNBOUNDED, Basic, Step,
     Workspace, violation,
 )
 

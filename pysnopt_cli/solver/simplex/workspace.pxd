@@ -23,14 +23,6 @@ cdef enum:  # as status.Status
     UNBOUNDED = 3
     RESET = 4
 
-cdef enum:  # why the basis is to be factorized; the log's "Demand"
-    NO_DEMAND = -1
-    FIRST = 0
-    UPDATE_LIMIT = 1
-    GROWTH = 2
-    RESIDUAL = 10
-    ILL_CONDITIONED = 11
-
 cdef struct Basic:  # what belongs to one position of the basis
     double value
     double lower

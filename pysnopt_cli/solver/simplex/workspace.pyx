@@ -7,6 +7,9 @@ from libc.math cimport INFINITY, fabs, isnan
 from libc.string cimport memcpy
 
 from pysnopt_cli.model.numeric cimport AT_LOWER, AT_UPPER, BASIC
+from pysnopt_cli.solver.linalg.demands cimport (
+    FIRST, GROWTH, ILL_CONDITIONED, NO_DEMAND, RESIDUAL, UPDATE_LIMIT,
+)
 
 cdef double TIGHTEST_FACTOR_TOLERANCE = 1.5
 cdef double TIGHTENING = 5.0  # the factor tolerance is divided by this after numerical trouble

@@ -11,10 +11,10 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import State
-from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.linalg.columns import side_by_side, unit_columns
 from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver
 from pysnopt_cli.solver.sqp.effort import Effort
 
@@ -41,14 +41,8 @@ class LeastSquares:
         problem, pattern, rows = evaluator.problem, evaluator.pattern, evaluator.nonlinear_rows
         self._columns = n = problem.column_count
         self._row_lower, self._row_upper = problem.lower[n : n + rows], problem.upper[n : n + rows]
-        units = np.arange(rows, dtype=np.int32)
-        widened = SparseMatrix(
-            pattern.row_count,
-            np.append(pattern.start, pattern.start[-1] + 1 + units),
-            np.append(pattern.index, units),
-            np.append(pattern.value, np.ones(rows)),
-        )
-        self.qp = qp = QuadraticSolver(widened, control)
+        units = unit_columns(pattern.row_count, np.arange(rows, dtype=np.int32), np.ones(rows))
+        self.qp = qp = QuadraticSolver(side_by_side(pattern, units), control)
         qp.lower[:], qp.upper[:], qp.optimality_tolerance = -math.inf, math.inf, 1e-11
         self._diagonal = np.ones(n + rows)
         qp.hessian.set_low_rank(self._diagonal, np.empty((0, n + rows)), np.empty(0))

@@ -41,6 +41,7 @@ class MajorIterations:
         self.evaluator = evaluator
         self.subproblem = subproblem
         self.record = record
+        self._control = control
         self.options = options = control.options
         problem = evaluator.problem
         rows = slice(problem.column_count, problem.column_count + evaluator.nonlinear_rows)
@@ -66,7 +67,7 @@ class MajorIterations:
             self._announce(step, errors, length)
             if verdict := self._test_optimal(errors) or self._test_hopeless(step, errors, moved):
                 return verdict
-            self.record.next_major()
+            self._control.count_major()
             if self.progress.is_flat(self.record.point.objective, errors, self.options):
                 return Exit.ACCURACY_NOT_ACHIEVED
             length = self._move(step, errors)

@@ -9,9 +9,9 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
+from pysnopt_cli.solver.linalg.columns import select_columns, side_by_side
 from pysnopt_cli.solver.qp.solver import QuadraticSolver
 from pysnopt_cli.solver.sqp.effort import Effort
 
@@ -93,13 +93,8 @@ class Projector:
         matrix, order = self._problem.matrix, self._nonlinear_columns
         matrix = matrix.select(matrix.index >= self._first_linear_row)
         if self._method == 1:
-            end = matrix.start[order]
-            matrix = SparseMatrix(
-                matrix.row_count,
-                np.append(matrix.start, matrix.start[-1] + matrix.start[1 : order + 1]),
-                np.append(matrix.index, matrix.index[:end]),
-                np.append(matrix.value, -matrix.value[:end]),
-            )
+            leading = np.arange(order, dtype=np.int32)
+            matrix = side_by_side(matrix, select_columns(matrix, leading, np.full(order, -1.0)))
         qp = QuadraticSolver(matrix, self._control)
         if self._method == 1:
             qp.cost[:order] = qp.cost[self._columns :] = 1

@@ -3,7 +3,6 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.events.nonlinear import MajorIteration
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Iterate
@@ -12,6 +11,7 @@ from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.judge.nonlinear import Errors, measure
 from pysnopt_cli.solver.qp.solver import QuadraticSolver
+from pysnopt_cli.solver.saving import Saver
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
 
@@ -28,7 +28,8 @@ class Record:
         self._evaluator = evaluator
         self._subproblem = subproblem
         self._control = control
-        self._logged = self._saved = control.counts.iterations
+        self._logged = control.counts.iterations
+        self._saver = Saver(evaluator.problem, control, control.options.major_feasibility_tolerance)
 
     def announce(
         self, errors: Errors, qp: QuadraticSolver, length: float, merit: float, flags: str
@@ -64,7 +65,8 @@ class Record:
                 )
             )
             self._logged = counts.iterations
-            self._save()
+            if self._saver.is_due:
+                self._saver.save(self._subproblem.basis(point), sense * point.objective)
         if functions.monitor and functions.monitor(
             Iterate(
                 counts.major_iterations,
@@ -79,31 +81,9 @@ class Record:
         ):
             raise ExitError(Exit.USER_ABORT)
 
-    def next_major(self) -> None:
-        """Count a major iteration. Raises `ExitError` if a limit or a signal forbids it."""
-        control = self._control
-        if stop := control.stop_requested():
-            raise ExitError(stop)
-        if control.counts.major_iterations >= control.options.major_iterations_limit:
-            raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
-        control.counts.major_iterations += 1
-
     def restoration_step(self, qp: QuadraticSolver) -> None:
         """Announce and count an iteration that minimises the violation."""
         point, pi = self.point, self.pi
         errors = measure(self._evaluator, point._replace(gradient=np.zeros(len(point.x))), pi)
         self.announce(errors, qp, 1.0, point.objective, "    f")
-        self.next_major()
-
-    def _save(self) -> None:
-        options, iterations = self._control.options, self._control.counts.iterations
-        if options.new_basis_file and iterations - self._saved >= options.save_frequency:
-            point, self._saved = self.point, iterations
-            basis = self._subproblem.basis(point)
-            problem = self._evaluator.problem
-            excess = np.maximum(problem.lower - basis.value, basis.value - problem.upper)
-            excess = excess[excess > options.major_feasibility_tolerance]
-            objective = self._evaluator.sense * point.objective
-            self._control.notify(
-                Checkpoint(basis, iterations, objective, len(excess), float(excess.sum()))
-            )
+        self._control.count_major()

@@ -1,28 +1,27 @@
 """A nonlinear model from its start to its EXIT."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.events.nonlinear import NonlinearTotals
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.functions import Stop
-from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.stops import explain_stop
 from pysnopt_cli.solver.evaluation.verify import verify_derivatives
-from pysnopt_cli.solver.judge.nonlinear import measure, second_opinion
+from pysnopt_cli.solver.judge.nonlinear import measure
 from pysnopt_cli.solver.linear import solve_linear
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.sqp.effort import Effort, OutOfEffortError
 from pysnopt_cli.solver.sqp.proximal import Projector, linear_part
 from pysnopt_cli.solver.sqp.stall import explain_stall
-from pysnopt_cli.solver.sqp.start import defined_point, suggested_start
+from pysnopt_cli.solver.sqp.start import defined_point
 from pysnopt_cli.solver.sqp.strategy import Strategy
+from pysnopt_cli.solver.starting import suggested_start, unmoved_outcome
 
 
 def run_sqp(
@@ -58,7 +57,7 @@ def run_sqp(
     except (Stop, ExitError) as error:
         exit, count = explain_stop(error, control)
     if strategy is None:
-        return _unevaluated(problem, x, basis, exit, count)
+        return unmoved_outcome(problem, basis, exit, count, x)
     record = strategy.record
     control.notify(NonlinearTotals(penalty=record.penalty))
     if exit is Exit.SUPERBASICS_LIMIT:
@@ -69,46 +68,3 @@ def run_sqp(
     ray = strategy.majors.ray if exit is Exit.UNBOUNDED else None
     final = strategy.subproblem.basis(record.point)
     return Outcome(exit, final, evaluator.sense * record.pi, ray, count, record.point.values)
-
-
-def last_call(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> Outcome:
-    """Confirm an optimum found by differences, and tell the functions that the run is over."""
-    differences, counts = evaluator.differences, control.counts
-    if outcome.exit is Exit.OPTIMAL and differences.central:
-        outcome = _confirmed(evaluator, control, outcome)
-    if counts.function_evaluations:
-        calls = differences.forward_calls, differences.central_calls
-        control.notify(NonlinearTotals(None, *calls, counts.hessian_evaluations))
-        x = outcome.basis.value[: evaluator.problem.column_count]
-        try:
-            evaluator.functions.finish(x, outcome.exit.inform)
-        except Stop as stop:
-            explain_stop(stop, control)
-    return outcome
-
-
-def _confirmed(evaluator: Evaluator, control: RunControl, outcome: Outcome) -> Outcome:
-    values, x = outcome.function_values, outcome.basis.value[: evaluator.problem.column_count]
-    if values is None or evaluator.functions.automatic_derivatives:
-        return outcome
-    try:
-        denial = second_opinion(evaluator, x, values, evaluator.sense * outcome.duals)
-    except (Stop, ExitError) as error:
-        return replace(outcome, exit=explain_stop(error, control)[0])
-    if not denial:
-        return outcome
-    point, errors = denial
-    control.note("Differences over a wider interval deny that this point is optimal")
-    explain_stall(evaluator, point, errors, False, control)
-    return replace(outcome, exit=Exit.CANNOT_IMPROVE, function_values=point.values)
-
-
-def _unevaluated(
-    problem: Problem, x: Reals, basis: Basis | None, exit: Exit, count: int
-) -> Outcome:
-    """The end of a run that has no point at which the functions are known."""
-    state = np.full(len(problem.lower), State.BASIC, np.int8)
-    state[: len(x)] = np.where(x < problem.upper[: len(x)], State.AT_LOWER, State.AT_UPPER)
-    value = np.concatenate((x, problem.matrix.times(x)))
-    start = Basis(basis.state if basis else state, value)
-    return Outcome(exit, start, np.zeros(problem.row_count), count=count)

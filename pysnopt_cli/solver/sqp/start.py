@@ -6,9 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.exits import Exit, ExitError
-from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
@@ -17,22 +15,6 @@ from pysnopt_cli.solver.sqp.proximal import Projector
 _PUSHES = (1e-2, 1e-1, 1.0)  # how far inside its bounds a variable is put, relative to their size
 _RADII = (1e-2, 1e-1, 1.0, 10.0, 1e3)  # of the random trials, relative to 1 + |x|
 _MIXED_TRIALS = 6  # at each radius
-
-
-def suggested_start(problem: Problem, basis: Basis | None) -> Reals:
-    """The columns' values from the basis, else from the model, else zero; inside their bounds."""
-    n = problem.column_count
-    lower, upper = problem.lower[:n], problem.upper[:n]
-    x = np.zeros(n)
-    if problem.start:
-        np.copyto(x, problem.start.x, where=np.isfinite(problem.start.x))
-    if basis:
-        state, value = basis.state[:n], basis.value[:n]
-        at_upper = np.isfinite(upper) & ((state == State.AT_UPPER) | np.isinf(lower))
-        bound = np.where(at_upper, upper, np.where(np.isfinite(lower), lower, 0.0))
-        np.copyto(x, bound, where=state <= State.AT_UPPER)
-        np.copyto(x, value, where=np.isfinite(value))
-    return x.clip(lower, upper)
 
 
 def defined_point(

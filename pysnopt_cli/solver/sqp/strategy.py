@@ -89,7 +89,7 @@ class Strategy:
             if not lower:
                 break
             control.note("This point is no minimizer. Going on from a lower one nearby")
-            record.next_major()
+            control.count_major()
             record.point = lower
             exit = self._minimise(pi)
             if exit is not Exit.UNBOUNDED and not (

@@ -6,7 +6,10 @@ from support.logged import logged
 from support.quadratic import DenseQP, random_qp
 
 from pysnopt_cli.model.basis import State
+from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver.solve import solve
 
 INF = np.inf
 
@@ -64,6 +67,19 @@ def test_a_limit_and_a_signal_leave_a_basis():
     assert stopped.exit is Exit.INTERRUPTED
     for result in limited, stopped:
         assert logged(problem, result.basis).result.exit is Exit.OPTIMAL
+
+
+@pytest.mark.parametrize("linear", [False, True], ids=["qp", "lp"])
+def test_each_periodic_save_restarts_to_the_optimum(linear):
+    problem = random_qp(2, 30, 20, boxed=True).problem()
+    problem = replace(problem, quadratic=None) if linear else problem
+    events = []
+    options = Options(method="interior", new_basis_file="unused.bas", save_frequency=2)
+    result = solve(problem, options, listener=events.append)
+    saves = [event for event in events if isinstance(event, Checkpoint)]
+    assert [save.iteration for save in saves[:3]] == [2, 4, 6]
+    for save in saves:
+        assert solve(problem, basis=save.basis).objective == pytest.approx(result.objective)
 
 
 def test_the_log_has_a_line_for_each_iteration():

@@ -8,8 +8,9 @@ from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.qp import crossover
-from pysnopt_cli.solver.qp.finish import finish_interior
+from pysnopt_cli.solver.crossover import basis as crossover
+from pysnopt_cli.solver.crossover.finish import finish_quadratic, vertex_basis
+from pysnopt_cli.solver.linear import solve_linear
 from pysnopt_cli.solver.qp.solve import solve_quadratic
 
 
@@ -31,7 +32,7 @@ def with_interior_point(seed, curved, columns=30, rows=20):
 
 def finish(problem, value, duals):
     control = RunControl(Options())
-    return finish_interior(problem, control, value, duals), control.counts.iterations
+    return finish_quadratic(problem, control, value, duals), control.counts.iterations
 
 
 def assert_basic(qp, outcome, sense=1):
@@ -62,11 +63,11 @@ def test_an_lp_is_pushed_to_an_optimal_vertex():
     for seed in range(80):
         qp, value, duals = with_interior_point(seed, curved=False)
         problem = replace(qp.problem(), quadratic=None)
-        outcome = finish(problem, value, duals)[0]
+        control = RunControl(Options(iterations_limit=0))
+        outcome = solve_linear(problem, control, vertex_basis(problem, control, value, duals))
+        assert outcome.exit == Exit.OPTIMAL, seed
         assert State.SUPERBASIC not in outcome.basis.state
         assert qp.error(outcome.basis.value[:30], outcome.duals) < 1e-7
-        control = RunControl(Options(iterations_limit=0))
-        assert finish_interior(problem, control, value, duals).exit == Exit.OPTIMAL, seed
 
 
 def test_a_rough_point_is_finished_by_the_active_set_method():

@@ -1,4 +1,4 @@
-"""The pieces from which the auxiliary LPs are built."""
+"""The pieces from which the matrices of auxiliary LPs and QPs are built."""
 
 import numpy as np
 
@@ -12,9 +12,13 @@ def finite_bounds(lower: Reals, upper: Reals) -> tuple[Indices, Reals]:
     return variable.astype(np.int32), 2.0 * side - 1.0
 
 
+def unit_columns(height: int, rows: Indices, factors: Reals) -> SparseMatrix:
+    """Column k has one entry: `factors[k]` in `rows[k]`."""
+    return SparseMatrix(height, np.arange(len(rows) + 1, dtype=np.int32), rows, factors)
+
+
 def identity(size: int, factor: float) -> SparseMatrix:
-    steps = np.arange(size + 1, dtype=np.int32)
-    return SparseMatrix(size, steps, steps[:-1], np.full(size, factor))
+    return unit_columns(size, np.arange(size, dtype=np.int32), np.full(size, factor))
 
 
 def side_by_side(left: SparseMatrix, right: SparseMatrix) -> SparseMatrix:

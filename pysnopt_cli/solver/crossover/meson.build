@@ -1,0 +1,4 @@
+kernels = ['matching', 'push']
+foreach kernel : kernels
+  py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package)
+endforeach
