@@ -6,8 +6,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import NamedTuple
 
+from pysnopt_cli.formats.source import split_suffix
+
 MODEL_SUFFIXES = {".mps", ".qps", ".cor", ".nl"}
-COMPRESSED_SUFFIXES = {".gz", ".bz2", ".xz"}
 
 
 class Model(NamedTuple):
@@ -16,11 +17,11 @@ class Model(NamedTuple):
 
     @property
     def name(self) -> str:
-        return _plain(self.path).stem
+        return split_suffix(self.path.name)[0]
 
     @property
     def suffix(self) -> str:
-        return _plain(self.path).suffix.lower()
+        return split_suffix(self.path.name)[1]
 
 
 def find_models(
@@ -39,10 +40,6 @@ def find_models(
 
 def _matches(model: Model, patterns: Sequence[str]) -> bool:
     return any(fnmatch(model.name, part) for pattern in patterns for part in pattern.split(","))
-
-
-def _plain(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix in COMPRESSED_SUFFIXES else path
 
 
 def _references(folder: Path) -> dict[str, dict[str, str]]:

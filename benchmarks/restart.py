@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.corpus import find_models
 from benchmarks.nonlinear.judge import judge
-from benchmarks.nonlinear.run import attempt, settled, warm_up
+from benchmarks.nonlinear.run import attempt, warm_up
 from benchmarks.nonlinear.views import ProblemView
 from benchmarks.run import Run
 from benchmarks.solve import read_options
@@ -76,7 +76,7 @@ def _solve_moved(task: Task, from_basis: bool) -> Run:
     problem = moved(problem, np.random.default_rng([task.seed, zlib.crc32(problem.name.encode())]))
     basis = _final_basis(original, problem, task) if from_basis else None
     answer = pysnopt.solve(problem, task, basis)
-    return settled(task, answer, judge(ProblemView(problem), problem, answer, {}))
+    return Run.judged(task, answer, judge(ProblemView(problem), problem, answer, {}))
 
 
 def _final_basis(original: Problem, problem: Problem, task: Task) -> Basis:

@@ -3,7 +3,6 @@
 import importlib
 import traceback
 import zlib
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +28,17 @@ class Run(NamedTuple):
     def failed(cls, word: str, task: Task, remark: str = "") -> "Run":
         return cls(Answer(word, task.time_limit), Verdict(word, remark=remark))
 
+    @classmethod
+    def raised(cls, error: Exception, task: Task) -> "Run":
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return cls.failed("error", task, f"{error!r} at {Path(place.filename).name}:{place.lineno}")
+
+    @classmethod
+    def judged(cls, task: Task, answer: Answer, verdict: Verdict) -> "Run":
+        if verdict.solved and answer.seconds > task.time_limit:
+            verdict = verdict._replace(word="late", solved=False)
+        return cls(answer._replace(x=None, duals=None, basis=None), verdict)
+
 
 def run(solver: str, task: Task, reference: dict[str, str], warm_up: bool) -> Run:
     """With `warm_up`, a short solve goes first, so that imports are not timed."""
@@ -43,12 +53,8 @@ def run(solver: str, task: Task, reference: dict[str, str], warm_up: bool) -> Ru
         answer = solve(_changed(original, task), task, start)
         verdict = judge(_changed(whole, task), answer, reference)
     except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        remark = f"{error!r} at {Path(place.filename).name}:{place.lineno}"
-        return Run.failed("error", task, remark)
-    if verdict.solved and answer.seconds > task.time_limit:
-        verdict = verdict._replace(word="late", solved=False)
-    return Run(answer._replace(x=None, duals=None, basis=None), verdict)
+        return Run.raised(error, task)
+    return Run.judged(task, answer, verdict)
 
 
 @lru_cache(maxsize=1)
@@ -58,8 +64,7 @@ def _read(path: Path, options: Options) -> tuple[Problem, Problem]:
     problem = whole = read_model(path, options, warn=lambda warning: kinds.add(warning.kind))
     if "small coefficient" in kinds:
         whole = read_model(path, options.replace(aij_tolerance=0.0))
-    sense = problem.maximize if options.maximize is None else options.maximize
-    return replace(problem, maximize=sense), replace(whole, maximize=sense)
+    return problem.in_sense(options.maximize), whole.in_sense(options.maximize)
 
 
 def _changed(problem: Problem, task: Task) -> Problem:

@@ -1,23 +1,17 @@
 """One solver on one .nl model, in the worker: read, solve and judge."""
 
-import importlib
-import traceback
 from collections.abc import Callable
-from pathlib import Path
 
-from benchmarks.judges import Verdict
 from benchmarks.nonlinear.judge import judge
 from benchmarks.nonlinear.views import ProblemView
-from benchmarks.run import Run
-from benchmarks.solvers import Answer, Task, pysnopt
+from benchmarks.run import WARM_UP_SECONDS, Run
+from benchmarks.solvers import Task, pysnopt
 from benchmarks.worker import Worker
 from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.model.complaints import ModelError
 from pysnopt_cli.model.problem import Problem
 
 GRACE_SECONDS = 300.0  # casadi can take minutes to build the Hessian of a large model
-LAZY_MODULES = ("scipy.linalg", "scipy.sparse")  # importing them is not part of a solve
-WARM_UP_SECONDS = 0.05
 _warm: set[tuple[bool, bool]] = set()
 
 
@@ -38,8 +32,7 @@ def _guarded(function: Callable[..., Run], task: Task, *arguments: object) -> Ru
     except ModelError as error:
         return Run.failed("refused", task, error.cause)
     except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        return Run.failed("error", task, f"{error!r} at {Path(place.filename).name}:{place.lineno}")
+        return Run.raised(error, task)
 
 
 def run(task: Task, solver: str, reference: dict[str, str], independent: bool) -> Run:
@@ -54,7 +47,7 @@ def run(task: Task, solver: str, reference: dict[str, str], independent: bool) -
         warm_up(task, problem)
         answer = pysnopt.solve(problem, task)
     view = peer.view(task.path) if independent else ProblemView(problem)
-    return settled(task, answer, judge(view, problem, answer, reference))
+    return Run.judged(task, answer, judge(view, problem, answer, reference))
 
 
 def warm_up(task: Task, problem: Problem) -> None:
@@ -62,13 +55,5 @@ def warm_up(task: Task, problem: Problem) -> None:
     kind = problem.functions is None, problem.quadratic is None
     if kind not in _warm:
         _warm.add(kind)
-        for module in LAZY_MODULES:
-            importlib.import_module(module)
         copy = read_model(task.path, task.options)
         pysnopt.solve(copy, task._replace(time_limit=WARM_UP_SECONDS))
-
-
-def settled(task: Task, answer: Answer, verdict: Verdict) -> Run:
-    if verdict.solved and answer.seconds > task.time_limit:
-        verdict = verdict._replace(word="late", solved=False)
-    return Run(answer._replace(x=None, duals=None, basis=None), verdict)

@@ -65,6 +65,13 @@ cdef inline void keep(Saved* saved, index_t slot, double value) noexcept nogil:
     saved.count += fabs(value) > TINY
 
 
+cdef inline double take(double* work, const double* inverse_diagonal, index_t slot) noexcept nogil:
+    """The solution's entry for a slot, whose work is then cleared."""
+    cdef double x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
+    work[slot] = 0.0
+    return x
+
+
 cdef inline index_t sweep_back(
     Factors* f, Lines lines, const double* inverse_diagonal, index_t first, index_t slots,
     const index_t* target, SparseVector vector, bint sparse,
@@ -79,8 +86,7 @@ cdef inline index_t sweep_back(
     cdef double x
     if not sparse:
         for slot in range(slots - 1, first - 1, -1):
-            x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
-            work[slot] = 0.0
+            x = take(work, inverse_diagonal, slot)
             if fabs(x) > TINY:
                 index[count] = target[slot]
                 result[target[slot]] = x
@@ -94,8 +100,7 @@ cdef inline index_t sweep_back(
             if slot < first:
                 break
             pending[w] ^= (<word_t>1) << bit
-            x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
-            work[slot] = 0.0
+            x = take(work, inverse_diagonal, slot)
             if fabs(x) > TINY:
                 index[count] = target[slot]
                 result[target[slot]] = x
@@ -129,8 +134,7 @@ cdef inline index_t gather(
             listed += work[slot] != 0.0
     for k in range(listed):
         slot = found[k]
-        x = work[slot] * inverse_diagonal[slot] if inverse_diagonal else work[slot]
-        work[slot] = 0.0
+        x = take(work, inverse_diagonal, slot)
         if fabs(x) > TINY:
             index[count] = target[slot]
             result[target[slot]] = x
