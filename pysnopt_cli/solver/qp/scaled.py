@@ -19,6 +19,7 @@ FEASIBILITY_SHARE = 0.1
 OPTIMALITY_SHARE = 0.01
 TIGHTENING = 0.03
 FINEST_TOLERANCE = 1e-13
+LEAST_PRICE = 1e-100  # stands for 0: the solver knows that it crosses a bound by paying for it
 CRASH_OPTION = 2  # inequalities too: each free column left out of B would start as a superbasic
 
 
@@ -63,7 +64,8 @@ class ScaledQP:
     def set_elastic_weight(self, weight: float) -> None:
         """The price of a unit of violation in any row. Infinity makes the rows hard."""
         rows = slice(self.problem.column_count, None)
-        self.solver.elastic[rows] = weight * self._model.scales[rows] / abs(self._model.cost_scale)
+        prices = weight * self._model.scales[rows] / abs(self._model.cost_scale)
+        self.solver.elastic[rows] = np.maximum(prices, LEAST_PRICE)
 
     def basis(self) -> Basis:
         basis = self.solver.basis()

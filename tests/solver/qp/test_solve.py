@@ -164,6 +164,14 @@ def test_an_infeasible_qp_ends_where_the_elastic_keywords_say(options, x):
     assert result.x == pytest.approx([x])
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_violations_that_cost_nothing_do_not_cycle(seed):
+    qp = random_qp(seed, 30, 12)
+    outcome, x, _ = run(qp, elastic_mode=2, elastic_objective=0, iterations_limit=1000)
+    assert outcome.exit == Exit.OPTIMAL
+    assert qp.error(x, outcome.duals) < 1e-6
+
+
 def test_an_allowance_of_effort_ends_the_attempt():
     problem = random_qp(6, 80, 25).problem()
     assert run_active_set(problem, RunControl(Options()), None, 1e3) is None
