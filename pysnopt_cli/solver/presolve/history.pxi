@@ -85,6 +85,8 @@ cdef class History:
         return self.save(&entry, 1)
 
     def undo(self, double[::1] value, double[::1] reduced, state_t[::1] state, double cost_weight):
+        if not self.step_count:  # as in a model with no variables
+            return
         cdef Point point = Point(&value[0], &reduced[0], &state[0], cost_weight)
         cdef Entry* saved = self.saved + self.saved_count
         cdef Py_ssize_t number
