@@ -1,11 +1,13 @@
 """The numbers of the core that a stoch file makes random."""
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from pysnopt_cli.formats.doubts import quoted
+from pysnopt_cli.formats.mps.codes import RowType
 from pysnopt_cli.formats.names import suggestion
 from pysnopt_cli.formats.smps.core import Core
 from pysnopt_cli.formats.smps.lines import LineReader
@@ -59,6 +61,17 @@ class Elements:
     def bounds(self, key: str, column_name: str) -> list[int]:
         j = self._reader.look_up(column_name, self._core.columns, "column")
         return [self._number(kind, 0, j) for kind in BOUND_KEYS[key]]
+
+    def can_take(self, element: Element, value: float, infinity: float) -> bool:
+        """A limit may be infinite on the side where it does not bind. Nothing else may."""
+        if element.kind in (Kind.ENTRY, Kind.COST, Kind.CONSTANT):
+            return math.isfinite(value)
+        if abs(value) < infinity or element.kind == Kind.RANGE:
+            return True
+        if element.kind == Kind.RHS:
+            loose = RowType.L if value > 0 else RowType.G
+            return bool(self._core.row_data.types[element.row] == loose.value)
+        return element.kind == (Kind.UPPER if value > 0 else Kind.LOWER)
 
     def _owner_kind(self, owner: str) -> Kind:
         sets, columns = self._core.problem.set_names, self._core.columns

@@ -33,14 +33,13 @@ def read_equivalent(
         stages = read_stages(LineReader(source, doubts, core.has_blanks), core)
     with Source(stoch_path, ModelError) as source:
         doubts = Doubts(stoch_path, ModelError, limit, strict)
-        randomness = read_randomness(LineReader(source, doubts, core.has_blanks), core, stages)
+        reader = LineReader(source, doubts, core.has_blanks)
+        randomness = read_randomness(reader, core, stages, options.infinite_bound)
     tree = grow_tree(randomness, stage_sizes(core, stages), doubts)
     with np.errstate(over="ignore", invalid="ignore"):
         equivalent = build_equivalent(core, stages, tree, options.infinite_bound)
-    numbers = equivalent.matrix.value, equivalent.constant
-    reachable = (equivalent.lower < np.inf).all() and (equivalent.upper > -np.inf).all()
-    if not (reachable and all(np.isfinite(part).all() for part in numbers)):
-        raise doubts.fault(None, "a random value is so large that it counts as infinite")
+    if not (np.isfinite(equivalent.constant) and np.isfinite(equivalent.cost).all()):
+        raise doubts.fault(None, "the objective overflows when its outcomes are added up")
     doubts.deliver(warn)
     if warn:
         size = f"{len(tree)} stages and {len(tree[-1].parent):,} scenarios"

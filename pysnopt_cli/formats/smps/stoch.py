@@ -36,8 +36,8 @@ class Randomness(NamedTuple):
     scenarios: list[Outcome]
 
 
-def read_randomness(reader: LineReader, core: Core, stages: Stages) -> Randomness:
-    file = _StochFile(reader, core, stages)
+def read_randomness(reader: LineReader, core: Core, stages: Stages, infinity: float) -> Randomness:
+    file = _StochFile(reader, core, stages, infinity)
     for is_heading, words in reader.sections("STOCH", ("INDEP", "BLOCKS", "SCENARIOS")):
         if is_heading:
             file.heading(words)
@@ -49,8 +49,8 @@ def read_randomness(reader: LineReader, core: Core, stages: Stages) -> Randomnes
 
 
 class _StochFile:
-    def __init__(self, reader: LineReader, core: Core, stages: Stages) -> None:
-        self.reader, self.core, self.stages = reader, core, stages
+    def __init__(self, reader: LineReader, core: Core, stages: Stages, infinity: float) -> None:
+        self.reader, self.core, self.stages, self.infinity = reader, core, stages, infinity
         self.elements = Elements(reader, core, stages)
         self.distributions: dict[Hashable, list[Outcome]] = {}
         self.scenarios: list[Outcome] = []
@@ -139,6 +139,9 @@ class _StochFile:
             if number in outcome.values:
                 text = "this outcome has a value for that already; this one replaces it"
                 self.reader.doubts.add("repeated value", self.reader.line, text)
-            value = outcome.values[number] = self.modifier(self.elements.all[number].usual, given)
+            element = self.elements.all[number]
+            value = outcome.values[number] = self.modifier(element.usual, given)
             if value != value:
                 raise self.reader.fault("the core has no finite value here to modify")
+            if not self.elements.can_take(element, value, self.infinity):
+                raise self.reader.fault(f"{value:g} counts as infinite, and must be finite here")

@@ -98,6 +98,11 @@ def test_any_number_may_be_random_and_a_block_inherits_from_its_first_outcome(re
     assert problem.upper[3:9].tolist() == [8, 8, np.inf, 1, 3, 3]
 
 
+def test_a_random_limit_may_be_infinite_where_it_does_not_bind(read_smps):
+    problem = read_smps("INDEP\n RHS NEED2 -1e30 1\n UP BND Z 1e30 1\n LO BND Y -1e30 1\n")
+    assert (problem.lower[1], problem.upper[2], problem.lower[5]) == (-np.inf, np.inf, -np.inf)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_files_as_people_save_them(read_smps, form):
     assert contents(read_smps(form=FORMS[form], strict=True)) == contents(read_smps())
@@ -145,10 +150,14 @@ def test_probabilities_are_used_as_written(read_smps):
         ("BLOCKS\n RHS NEED2 1\n", "sto:3", "a BL or SC line must come before"),
         (SCENARIOS.replace("D C", "D E"), "sto:8", "no earlier scenario 'E'"),
         (SCENARIOS + " RHS NEED2 6\n", "sto:8", "a period before the one where it branches"),
-        ("INDEP\n RHS NEED2 1e30 1\n", "sto", "counts as infinite"),
+        ("INDEP\n RHS NEED2 1e30 1\n", "sto:3", "1e+30 counts as infinite"),
+        ("INDEP\n UP BND Z -1e30 1\n", "sto:3", "-1e+30 counts as infinite"),
+        ("INDEP\n FX BND Z 1e30 1\n", "sto:3", "1e+30 counts as infinite"),
+        ("INDEP DISCRETE MULTIPLY\n Z COST 1e308 1\n", "sto:3", "inf counts as infinite"),
+        ("INDEP\n RHS COST 1e308 1\n RHS COST 1e308 1\n", "sto", "the objective overflows"),
         ("", "sto", "not a stoch file"),
     ],
-    ids=range(18),
+    ids=range(22),
 )
 def test_a_bad_stoch_file(read_smps, stoch, place, cause):
     with pytest.raises(ModelError, match=rf"plan\.{place}: error: .*{re.escape(cause)}"):
