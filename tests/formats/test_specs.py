@@ -19,7 +19,7 @@ def parse(text):
 
 def one(line):
     (block,) = parse(f"Begin\n{line}\nEnd")
-    return block.options.given_values(), [str(warning) for warning in block.warnings]
+    return vars(block.options), [str(warning) for warning in block.warnings]
 
 
 @pytest.mark.parametrize(

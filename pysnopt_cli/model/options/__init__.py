@@ -59,10 +59,6 @@ class Options(
             raise TypeError(_unknown_name(name))
         return name in self.__dict__
 
-    def given_values(self) -> dict[str, object]:
-        """The options that were set, by name."""
-        return dict(self.__dict__)
-
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("Options are frozen: use replace()")
 
