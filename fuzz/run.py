@@ -7,7 +7,7 @@
 import sys
 import tempfile
 import warnings
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from random import Random
 
@@ -20,9 +20,11 @@ with atheris.instrument_imports(include=["pysnopt_cli"], enable_loader_override=
     import_lazy_modules()
 
 from pysnopt_cli.formats.smps import tree
+from pysnopt_cli.formats.specs import keywords
 
 LIMITS = ["-max_len=4096", "-timeout=30", "-rss_limit_mb=2048", "-print_final_stats=1"]
 SMALL_TREE = 100_000  # a tree near the real limit is sound, but takes too long to build
+REMEMBERED_LINES = 20_000  # far more than a corpus holds, and small beside the memory limit
 
 
 def main() -> None:
@@ -30,6 +32,9 @@ def main() -> None:
         sys.exit(f"{__doc__}\nPARSER is one of: {', '.join(HARNESSES)}")
     parser, options = sys.argv[1], sys.argv[2:]
     tree.MAX_SIZE = SMALL_TREE
+    # Mutants share most of their unknown lines, and seeking near keywords would take all the time.
+    nearest = lru_cache(REMEMBERED_LINES)(keywords.nearest_keyword)
+    keywords.nearest_keyword = lambda unknown: nearest(tuple(unknown))
     warnings.simplefilter("error")  # NumPy's would reach the user's screen
     vocabulary = b" ".join(map(Path.read_bytes, sorted((SEEDS / parser).iterdir()))).split()
 
