@@ -37,7 +37,7 @@ def read_nl(
     """Read a model, with the objective of that number (from 1; 0 is none), or else its first."""
     data = source.read() if _BINARY.match(source.head) else b"".join(text_blocks(source))
     header = read_header(data, doubts)
-    segments = Segments(data, header, doubts)
+    segments = Segments(data, header, options.infinite_bound, doubts)
     del data
     _refuse_incomplete(header, segments, doubts)
     objective = _choose_objective(header, objective_number, doubts)
@@ -50,18 +50,20 @@ def read_nl(
         doubts.add("counts", None, text, harmless=True)
 
     chosen = header.rows + (header.objectives if objective is None else objective)
-    problem = _linear_part(source.path, header, segments, chosen, options, doubts)
     roots = segments.graph.roots
     graph = segments.graph._replace(roots=np.append(roots[chosen], roots[: header.rows]))
     try:
-        problem = add_expressions(problem, graph)
+        with np.errstate(over="ignore", invalid="ignore"):
+            linear = _linear_part(source.path, header, segments, chosen, doubts)
+            problem = add_expressions(linear, graph)
     except UndefinedError as error:
         row = header.columns + error.function - 1
-        owner = problem.describe(row) if error.function else "the objective"
+        owner = linear.describe(row) if error.function else "the objective"
         raise doubts.fault(None, f"{owner} has a constant that is infinite or undefined") from None
     except TooDenseError:
         cause = "the Jacobian is too large: very many rows share very large defined variables"
         raise doubts.fault(None, cause) from None
+    _refuse_overflow(problem, doubts)
     return NlModel(problem, header, objective, segments.status)
 
 
@@ -83,6 +85,15 @@ def _refuse_incomplete(header: Header, segments: Segments, doubts: Doubts) -> No
     raise doubts.fault(None, f"the file lacks {missing}: it may have been cut short")
 
 
+def _refuse_overflow(problem: Problem, doubts: Doubts) -> None:
+    """Each number in the file is finite, but a variable's terms in one function are added up."""
+    matrix = problem.matrix
+    rows = matrix.index[~np.isfinite(matrix.value)]
+    if len(rows) or not np.isfinite(problem.cost).all():
+        owner = problem.describe(problem.column_count + rows[0]) if len(rows) else "the objective"
+        raise doubts.fault(None, f"the linear terms of {owner} add up to infinity")
+
+
 def _choose_objective(header: Header, number: int | None, doubts: Doubts) -> int | None:
     if number is None:
         if header.objectives > 1:
@@ -95,16 +106,13 @@ def _choose_objective(header: Header, number: int | None, doubts: Doubts) -> int
 
 
 def _linear_part(
-    path: str, header: Header, segments: Segments, chosen: int, options: Options, doubts: Doubts
+    path: str, header: Header, segments: Segments, chosen: int, doubts: Doubts
 ) -> Problem:
     n, m = header.columns, header.rows
     function = np.frombuffer(segments.term_function, np.int32)
     column = np.frombuffer(segments.term_column, np.int32)
     value = np.frombuffer(segments.term_value, np.float64)
     in_rows, in_cost = (function < m) & (value != 0), function == chosen
-    for bounds in segments.lower, segments.upper:
-        infinite = np.abs(bounds) >= options.infinite_bound
-        bounds[infinite] = np.copysign(np.inf, bounds[infinite])
     stub = "" if path == "-" else stub_of(path)
     return Problem(
         name=os.path.basename(stub),

@@ -34,10 +34,12 @@ cdef class Segments:
     cdef GraphBuilder builder
     cdef ExpressionReader expressions
     cdef index_t n, m, objectives
+    cdef double infinity  # the size from which a bound is none
     cdef index_t[::1] roots
     cdef state_t[::1] has_terms
 
-    def __init__(self, bytes data, header, doubts):
+    def __init__(self, bytes data, header, double infinity, doubts):
+        self.infinity = infinity
         self.n, self.m, self.objectives = header.columns, header.rows, header.objectives
         self.tokens = Tokens(data, header, doubts)
         self.builder = GraphBuilder(self.n)
@@ -157,7 +159,15 @@ cdef class Segments:
                 upper[j] = lower[j]
             else:
                 upper[j] = INFINITY if kind == LOWER or kind == FREE else tokens.real()
+            lower[j], upper[j] = self.as_bound(lower[j], -1), self.as_bound(upper[j], 1)
         return tokens.end_line()
+
+    cdef double as_bound(self, double value, int side) except? -1:
+        """A lower (side -1) or upper (1) bound may be infinite on its own side alone."""
+        if -side * value >= self.infinity:
+            cause = f"nothing can reach the bound {value:g}, which counts as infinite"
+            self.tokens.refuse(f"{cause} (see Infinite bound)")
+        return side * INFINITY if side * value >= self.infinity else value
 
     cdef int read_suffix(self) except -1:
         cdef int kind = self.tokens.integer()

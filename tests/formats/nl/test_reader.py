@@ -131,6 +131,9 @@ def test_names_of_another_model_are_not_used(tmp_path):
         (b"J1", b"J0", "a second list of linear terms"),
         (b"2 7.0", b"2 Infinity", "must be finite"),
         (b"4 3.0", b"5 1 2", "complementarity constraints are not supported"),
+        (b"4 3.0", b"4 -1e30", r":\d+: error: nothing can reach the bound -1e\+30"),
+        (b"4 3.0", b"2 Infinity", "nothing can reach the bound inf"),
+        (b"4 3.0", b"0 0 -1e20", "nothing can reach the bound -1e.20"),
         (b"x3", b"S0 1 sosno\n0 1\nx3", "SOS constraints"),
         (b"x3", b"L0\nn1\nx3", "logical constraints are not supported"),
         (b"x3", b"Q3", "found 'Q' where a segment should begin"),
@@ -145,6 +148,15 @@ def test_a_fault_is_named(tmp_path, old, new, words):
     assert old in sample()
     with pytest.raises(ModelError, match=words):
         read_nl_bytes(tmp_path, sample().replace(old, new))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("owner", ["the objective", "row 'r1'"])
+def test_terms_that_add_up_to_infinity_are_refused(tmp_path, owner):
+    term, again = (TIMES, 1e308, "v0"), {0: 1e308}
+    parts = {"cost": again} if owner == "the objective" else {"terms": {0: again}}
+    with pytest.raises(ModelError, match=f"the linear terms of {owner} add up to infinity"):
+        read_nl_bytes(tmp_path, nl_bytes(1, term, [term], **parts))
 
 
 def test_an_undefined_constant_is_refused(tmp_path):
