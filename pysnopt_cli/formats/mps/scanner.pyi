@@ -9,7 +9,6 @@ class Scanner:
     unknown: NameTable
     records: tuple[RecordTable, ...]
     line: int
-    regular: bool
     finished: bool
     def enter(self, section: int) -> None: ...
     def scan(self, block: bytes, review: Callable[[bytes, int, bytes], bool]) -> int: ...

@@ -5,7 +5,6 @@ What the records mean is left to Python. So is any line that is not plainly data
 """
 
 cimport cython
-from cpython.bytearray cimport PyByteArray_AS_STRING
 from libc.stdint cimport int64_t
 from libc.string cimport memchr, strncmp
 
@@ -47,19 +46,15 @@ cdef class Scanner:
     cdef readonly NameTable rows, columns, sets, unknown
     cdef readonly tuple records  # a RecordTable for each data section
     cdef readonly int64_t line
-    cdef readonly bint regular  # no column is split, and none has a row twice
     cdef public bint finished
     cdef Grader grader
     cdef RecordTable current
     cdef index_t owner  # of the line before: a blank name repeats it
-    cdef bytearray last_columns  # of each row: the last column seen in it, plus one
 
     def __cinit__(self):
         self.rows, self.columns = NameTable(), NameTable()
         self.sets, self.unknown = NameTable(), NameTable()
         self.records = tuple([RecordTable() for _ in range(OTHER)])
-        self.regular = True
-        self.last_columns = bytearray()
         self.grader = Grader()
         self.grader.rows, self.grader.columns = self.rows, self.columns
         self.grader.section = OTHER
@@ -70,8 +65,6 @@ cdef class Scanner:
         self.grader.targets = self.columns if section in (BOUNDS, QUADRATIC) else self.rows
         self.current = None if section == OTHER else self.records[section]
         self.owner = NO_OWNER
-        if section == COLUMNS:
-            self.last_columns += bytes(self.rows.count * sizeof(index_t) - len(self.last_columns))
 
     def scan(self, bytes block, review):
         """Read lines until `finished` is set, and return how many bytes they took."""
@@ -111,19 +104,13 @@ cdef class Scanner:
     cdef int record(self, Reading* reading) except -1:
         cdef int pair
         cdef index_t target
-        cdef index_t* last_columns = <index_t*>PyByteArray_AS_STRING(self.last_columns)
-        cdef int section = self.grader.section
         self.set_owner(reading.card.field[OWNER])
-        if section == ROWS:
+        if self.grader.section == ROWS:
             return self.current.add(reading.key, self.owner, self.owner, 0.0, self.line)
         for pair in range(reading.pairs):
             target = reading.target[pair]
             if target < 0:
                 target = self.unknown_number(reading.card.field[NAME + 2 * pair])
-            elif section == COLUMNS:
-                if last_columns[target] == self.owner + 1:
-                    self.regular = False
-                last_columns[target] = self.owner + 1
             self.current.add(reading.key, self.owner, target, reading.value[pair], self.line)
         return 0
 
@@ -145,8 +132,6 @@ cdef class Scanner:
                 self.owner = self.unknown_number(name)
         else:
             self.owner = table.add(name.text, name.length)
-            if section == COLUMNS and self.owner < table.count - 1:
-                self.regular = False
             if memchr(name.text, c" ", name.length):
                 self.grader.blanks_in_names = True
         return 0

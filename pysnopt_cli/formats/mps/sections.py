@@ -83,7 +83,7 @@ class _Outline:
 
     def finish(self) -> Sections:
         found, scanner = self.sections, self.scanner
-        found.regular = scanner.regular
+        found.regular = scanner.records[Section.COLUMNS].is_regular(scanner.rows.count)
         found.row_names, found.column_names, found.set_names, found.unknown_names = (
             Names(*table.contents())
             for table in (scanner.rows, scanner.columns, scanner.sets, scanner.unknown)

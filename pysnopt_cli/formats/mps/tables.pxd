@@ -1,12 +1,13 @@
 """Where the scanner puts what it reads. Both tables grow by doubling."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint64_t
 
 from pysnopt_cli.model.numeric cimport index_t
 
 cdef struct Slot:
-    uint32_t hash
+    uint64_t hash
+    int length
     index_t successor  # the name's number plus one; 0 in an empty slot
 
 
@@ -19,7 +20,7 @@ cdef class NameTable:
     cdef index_t find(self, const char* name, int length) noexcept
     cdef index_t add(self, const char* name, int length) except -1
     cdef bint holds(self, index_t number, const char* name, int length) noexcept
-    cdef Slot* slot_of(self, const char* name, int length, uint32_t hash) noexcept
+    cdef Slot* slot_of(self, const char* name, int length, uint64_t hash) noexcept
     cdef int double_slots(self) except -1
 
 

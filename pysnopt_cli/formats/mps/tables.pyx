@@ -3,11 +3,12 @@
 cimport cython
 from cpython.bytearray cimport PyByteArray_AS_STRING as data
 from cpython.bytearray cimport PyByteArray_GET_SIZE, PyByteArray_Resize
-from libc.stdint cimport INT32_MAX, uint64_t
+from libc.stdint cimport INT32_MAX
 from libc.string cimport memcmp, memcpy
 
 cdef enum:
     FIRST_CAPACITY = 64
+    WORD = 8  # bytes in a hash
 
 cdef uint64_t GOLDEN_RATIO = 0x9E3779B97F4A7C15  # times 2^64: Knuth's multiplicative hash
 
@@ -22,20 +23,22 @@ cdef inline int make_room(bytearray block, Py_ssize_t size) except -1:
     return set_size(block, 2 * size) if PyByteArray_GET_SIZE(block) < size else 0
 
 
-cdef inline uint32_t hash_of(const char* name, int length) noexcept:
+cdef inline uint64_t hash_of(const char* name, int length) noexcept:
+    """Each step can be undone, so names of one length that fit in a word never share a hash."""
     cdef uint64_t mixed = length, word
     cdef int k
-    while length >= 8:
-        memcpy(&word, name, 8)
+    while length >= WORD:
+        memcpy(&word, name, WORD)
         mixed = (mixed ^ word) * GOLDEN_RATIO
         mixed ^= mixed >> 32
-        name += 8
-        length -= 8
+        name += WORD
+        length -= WORD
     word = 0
     for k in range(length):
         word = word << 8 | <unsigned char>name[k]
     mixed = (mixed ^ word) * GOLDEN_RATIO
-    return ((mixed ^ mixed >> 32) * GOLDEN_RATIO) >> 32
+    mixed = (mixed ^ mixed >> 32) * GOLDEN_RATIO
+    return mixed ^ mixed >> 32
 
 
 @cython.final
@@ -67,7 +70,7 @@ cdef class NameTable:
 
     cdef index_t add(self, const char* name, int length) except -1:
         """The number of a name, which is entered if it is new."""
-        cdef uint32_t hash = hash_of(name, length)
+        cdef uint64_t hash = hash_of(name, length)
         cdef Slot* slot = self.slot_of(name, length, hash)
         if slot.successor:
             return slot.successor - 1
@@ -80,7 +83,7 @@ cdef class NameTable:
         data(self.text)[start + length] = c"\n"
         self.count += 1
         (<int64_t*>data(self.offsets))[self.count] = start + length + 1
-        slot.hash = hash
+        slot.hash, slot.length = hash, length
         slot.successor = self.count
         if 2 * <size_t>self.count > self.mask:
             self.double_slots()
@@ -92,13 +95,17 @@ cdef class NameTable:
         return (offset[1] - offset[0] - 1 == length
                 and memcmp(data(self.text) + offset[0], name, length) == 0)
 
-    cdef Slot* slot_of(self, const char* name, int length, uint32_t hash) noexcept:
-        """The slot that has the name, or else the empty one that would get it."""
+    cdef Slot* slot_of(self, const char* name, int length, uint64_t hash) noexcept:
+        """The slot that has the name, or else the empty one that would get it.
+
+        A short name is told by its slot alone: in a large table, its text is two cache misses away.
+        """
         cdef Slot* slots = <Slot*>data(self.slots)
         cdef size_t k = hash & self.mask
         while slots[k].successor:
-            if slots[k].hash == hash and self.holds(slots[k].successor - 1, name, length):
-                break
+            if slots[k].hash == hash and slots[k].length == length:
+                if length <= WORD or self.holds(slots[k].successor - 1, name, length):
+                    break
             k = (k + 1) & self.mask
         return slots + k
 
@@ -125,6 +132,22 @@ cdef class RecordTable:
     def __cinit__(self):
         self.keys, self.owners, self.targets = bytearray(), bytearray(), bytearray()
         self.values, self.lines = bytearray(), bytearray()
+
+    def is_regular(self, index_t target_count):
+        """Whether the items come owner by owner, and no owner has a declared target twice."""
+        cdef bytearray room = bytearray(target_count * sizeof(index_t))
+        cdef index_t* last_owners = <index_t*>data(room)  # of each target, plus one
+        cdef index_t* owners = <index_t*>data(self.owners)
+        cdef index_t* targets = <index_t*>data(self.targets)
+        cdef index_t k
+        for k in range(self.count):
+            if k and owners[k] < owners[k - 1]:
+                return False
+            if 0 <= targets[k] < target_count:
+                if last_owners[targets[k]] == owners[k] + 1:
+                    return False
+                last_owners[targets[k]] = owners[k] + 1
+        return True
 
     def take(self):
         """Hand over the five arrays, and start again empty."""

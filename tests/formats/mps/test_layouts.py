@@ -99,6 +99,16 @@ def test_small_blocks_change_nothing(read, monkeypatch):
     assert contents(read(SMALL)) == expected
 
 
+def test_names_that_differ_in_one_place_or_in_length_stay_apart(read):
+    names = ["A" * length for length in range(1, 20)]
+    names += [name[:k] + "B" + name[k + 1 :] for name in names for k in range(len(name))]
+    rows = "".join(f" N {name}\n" for name in names)
+    entries = "".join(f" X {name} {k + 1}\n" for k, name in enumerate(names))
+    matrix = read(f"ROWS\n{rows}COLUMNS\n{entries}ENDATA\n").matrix
+    assert matrix.index.tolist() == list(range(len(names)))
+    assert matrix.value.tolist() == list(range(1, len(names) + 1))
+
+
 def test_names_are_a_sequence(read):
     names = pickle.loads(pickle.dumps(read(SMALL).row_names))
     assert (names[-1], names[1:3], names[::-2]) == (

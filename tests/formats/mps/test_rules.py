@@ -175,6 +175,20 @@ def test_split_columns_are_joined_and_repeats_summed_in_the_files_order(read):
     assert read(SMALL).matrix.index[-2:].tolist() == [3, 2]
 
 
+@pytest.mark.parametrize(
+    "lines, kinds",
+    [
+        (" X R 1\n X C 1\n X R 2", ["repeated coefficient"]),
+        (" X R 3\n Y R 1\n X C 1", ["split column"]),
+        (" X R 3 NONE 1\n X NONE 1 C 1", ["unknown row", "unknown row"]),
+    ],
+)
+def test_a_repeat_and_a_split_are_each_found_alone(read, lines, kinds):
+    problem = read(f"ROWS\n N C\n L R\nCOLUMNS\n{lines}\nENDATA\n")
+    assert dense(problem.matrix)[:, 0].tolist() == [1, 3]
+    assert [kind for kind, _ in read.doubts] == kinds
+
+
 def test_strict(read):
     with pytest.raises(ExitError, match=r":13: .* row 'NEED' and column 'Z'") as caught:
         read(before("RHS", " Z NEED 1"), strict=True)
