@@ -33,6 +33,7 @@ MOVE = 0.01
 @click.option("-o", "--option", "specs", multiple=True, help="A SPECS line.")
 @click.option("--cpu", is_flag=True, help="Measure CPU time. The limit stays in wall time.")
 @click.option("--seed", default=0)
+@click.option("--repeats", default=3, show_default=True, help="The fastest of these counts.")
 def main(
     places: tuple[Path, ...],
     time_limit: float,
@@ -40,6 +41,7 @@ def main(
     specs: tuple[str, ...],
     cpu: bool,
     seed: int,
+    repeats: int,
 ) -> None:
     """Move the bounds of .nl models by 1%, and solve from cold and from the old final basis.
 
@@ -51,7 +53,7 @@ def main(
     with closing(Worker()) as worker:
         for model in find_models(places, only):
             task = Task(model.path, time_limit, read_options(specs), cpu, seed=seed)
-            cold, warm = (attempt(worker, _solve_moved, task, again) for again in (False, True))
+            cold, warm = (_fastest(worker, task, again, repeats) for again in (False, True))
             text = f"{model.name:16.16}{_side(cold)} |{_side(warm)} |"
             if cold.verdict.solved or warm.verdict.solved:
                 times = [r.answer.seconds if r.verdict.solved else time_limit for r in (warm, cold)]
@@ -66,6 +68,14 @@ def moved(problem: Problem, random: np.random.Generator) -> Problem:
     """Each variable's and row's bounds times 0.99 or 1.01. An equation stays one, and 0 stays 0."""
     factor = 1 + MOVE * random.choice([-1, 1], len(problem.lower))
     return replace(problem, lower=problem.lower * factor, upper=problem.upper * factor)
+
+
+def _fastest(worker: Worker, task: Task, from_basis: bool, repeats: int) -> Run:
+    """Most of these solves take milliseconds, and one timing of each is off by up to a half."""
+    runs = [attempt(worker, _solve_moved, task, from_basis)]
+    while len(runs) < repeats and runs[-1].verdict.solved:
+        runs.append(attempt(worker, _solve_moved, task, from_basis))
+    return min(runs, key=lambda run: (run.verdict.solved, run.answer.seconds))
 
 
 def _solve_moved(task: Task, from_basis: bool) -> Run:
