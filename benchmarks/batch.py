@@ -79,10 +79,16 @@ def _answers(out: Path) -> Answers:
 def _on_a_cluster(models: list[Path], out: Path, scratch: Path) -> float:
     contact = scratch / "scheduler.json"
     with ExitStack() as stack:
-        stack.enter_context(_dask(scratch, "scheduler", "--port", "0", "--scheduler-file", contact))
+        scheduler = stack.enter_context(
+            _dask(scratch, "scheduler", "--port", "0", "--scheduler-file", contact)
+        )
         worker = ("worker", "--scheduler-file", contact, "--nthreads", "1", "--no-nanny")
         doomed, _ = (stack.enter_context(_dask(scratch, *worker)) for _ in "12")
         while not (contact.exists() and contact.read_text().endswith("}")):
+            if scheduler.poll() is not None:
+                raise click.ClickException(
+                    "Dask's scheduler did not start: install distributed, or give --no-cluster."
+                )
             time.sleep(0.1)
         address = json.loads(contact.read_text())["address"]
         began = time.perf_counter()
