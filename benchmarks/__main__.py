@@ -8,6 +8,7 @@ import click
 COMMANDS = (
     "solve",
     "nonlinear",
+    "units",
     "derivatives",
     "restart",
     "control",

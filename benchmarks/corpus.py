@@ -6,6 +6,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import NamedTuple
 
+from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.formats.source import split_suffix
 
 MODEL_SUFFIXES = {".mps", ".qps", ".cor", ".nl"}
@@ -22,6 +23,12 @@ class Model(NamedTuple):
     @property
     def suffix(self) -> str:
         return split_suffix(self.path.name)[1]
+
+    @property
+    def variables(self) -> int:
+        """The file is read only if the reference does not say."""
+        listed = self.reference.get("n") or self.reference.get("cols")
+        return int(listed) if listed else read_model(self.path).column_count
 
 
 def find_models(

@@ -44,7 +44,7 @@ def run(solver: str, task: Task, reference: dict[str, str], warm_up: bool) -> Ru
     """With `warm_up`, a short solve goes first, so that imports are not timed."""
     try:
         solve = importlib.import_module(f"benchmarks.solvers.{solver}").solve
-        original, whole = _read(task.path, task.options)
+        original, whole = read_twice(task.path, task.options)
         if original.functions:
             return Run.failed("nonlinear", task, "the command `nonlinear` takes such models")
         if warm_up:
@@ -58,7 +58,7 @@ def run(solver: str, task: Task, reference: dict[str, str], warm_up: bool) -> Ru
 
 
 @lru_cache(maxsize=1)
-def _read(path: Path, options: Options) -> tuple[Problem, Problem]:
+def read_twice(path: Path, options: Options) -> tuple[Problem, Problem]:
     """The model as the solvers get it, and as the judge does: with even its smallest entries."""
     kinds: set[str] = set()
     problem = whole = read_model(path, options, warn=lambda warning: kinds.add(warning.kind))

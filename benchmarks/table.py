@@ -81,7 +81,7 @@ def _tally(solver: str, runs: list[tuple[Row, Run]]) -> str:
 
 def save(rows: Sequence[Row], peer: str | None, path: Path) -> None:
     """A tab-separated file with a line for each run."""
-    counts = ("seconds", "iterations", "major_iterations", "evaluations")
+    counts = ("inform", "seconds", "iterations", "major_iterations", "evaluations")
     measures = ("solved", "objective", "violation", "remark")
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")

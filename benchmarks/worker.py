@@ -50,6 +50,11 @@ class Worker:
             self.close()
         return done
 
+    def interrupt(self) -> None:
+        """From another thread: make a call that is under way fail at once."""
+        if process := self._process:
+            process.kill()
+
     def close(self) -> int | None:
         """End the process, and return its exit status."""
         process, self._process = self._process, None

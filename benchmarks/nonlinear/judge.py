@@ -8,6 +8,8 @@ WRONG       inform 0 at a point that is not stationary or is grossly infeasible;
             against the reference that linear algebra could have settled
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from benchmarks.judges import WRONG, Verdict
@@ -23,6 +25,20 @@ STATIONARITY = 1e-3
 KINK_DISTANCE = 1e-6  # relative: a kink this near is one that the point is on
 
 
+class Measures(NamedTuple):
+    objective: float
+    best: float  # the reference's, or NaN
+    violation: float
+    gap: float
+    is_gross: bool  # the violation, beside the largest variable
+    is_stationary: bool
+    is_best: bool  # by the objective alone
+
+    def __str__(self) -> str:
+        objectives = f"f {self.objective:.8g} (best {self.best:.8g})"
+        return f"{objectives}, violation {self.violation:.0e}, gap {self.gap:.0e}"
+
+
 def judge(view: View, problem: Problem, answer: Answer, reference: dict[str, str]) -> Verdict:
     """`problem` says only what kind of model it is. All values come from the view."""
     best = float(reference.get("best_objective") or "nan")
@@ -33,26 +49,38 @@ def judge(view: View, problem: Problem, answer: Answer, reference: dict[str, str
     if answer.x is None or answer.duals is None:
         return Verdict(answer.status)
 
+    point = measure(view, problem, answer, reference)
+    found = Verdict(answer.status, False, point.objective, point.violation, str(point))
+    if answer.status != "optimal" and answer.inform != 4:
+        return found
+    if answer.inform == 0 and (point.is_gross or not point.is_stationary):
+        return found._replace(word=WRONG)
+    if not (point.violation <= VIOLATION and np.isfinite(point.objective)):
+        return found._replace(word="inexact")
+    if not point.is_best:
+        return found._replace(word="solved", solved=True)
+    return found._replace(word="best", solved=True, remark="inform 4" * (answer.inform == 4))
+
+
+def measure(view: View, problem: Problem, answer: Answer, reference: dict[str, str]) -> Measures:
+    assert answer.x is not None and answer.duals is not None
+    best = float(reference.get("best_objective") or "nan")
     with np.errstate(all="ignore"):
         objective, activity, reduced = view.at(answer.x, answer.duals)
         value = np.concatenate([answer.x, activity])
         violation = float(np.maximum(view.lower - value, value - view.upper).max(initial=0.0))
         plain_gap = _gap(view, value, np.concatenate([reduced, answer.duals]))
         gap = plain_gap / max(1.0, abs(objective), np.abs(answer.duals).max(initial=0.0))
-    remark = f"f {objective:.8g} (best {best:.8g}), violation {violation:.0e}, gap {gap:.0e}"
-    found = Verdict(answer.status, False, objective, violation, remark)
-    if answer.status != "optimal" and answer.inform != 4:
-        return found
-    if answer.inform == 0:
-        gross = not violation <= VIOLATION * np.abs(answer.x).max(initial=1.0)
-        if gross or not (gap <= STATIONARITY or _on_kink(view, problem, answer, plain_gap)):
-            return found._replace(word=WRONG)
-    if not (violation <= VIOLATION and np.isfinite(objective)):
-        return found._replace(word="inexact")
-    excess = best - objective if view.maximize else objective - best
-    if excess > OBJECTIVE * max(1.0, abs(best)):
-        return found._replace(word="solved", solved=True)
-    return found._replace(word="best", solved=True, remark="inform 4" * (answer.inform == 4))
+        excess = best - objective if view.maximize else objective - best
+        return Measures(
+            objective,
+            best,
+            violation,
+            gap,
+            is_gross=not violation <= VIOLATION * np.abs(answer.x).max(initial=1.0),
+            is_stationary=gap <= STATIONARITY or _on_kink(view, problem, answer, plain_gap),
+            is_best=not excess > OBJECTIVE * max(1.0, abs(best)),
+        )
 
 
 def _gap(view: View, value: Reals, reduced: Reals) -> float:

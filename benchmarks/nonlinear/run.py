@@ -15,10 +15,16 @@ GRACE_SECONDS = 300.0  # casadi can take minutes to build the Hessian of a large
 _warm: set[tuple[bool, bool]] = set()
 
 
-def attempt(worker: Worker, function: Callable[..., Run], task: Task, *arguments: object) -> Run:
+def attempt(
+    worker: Worker,
+    function: Callable[..., Run],
+    task: Task,
+    *arguments: object,
+    grace: float = GRACE_SECONDS,
+) -> Run:
     """function(task, *arguments) in the worker, whatever becomes of it."""
     try:
-        seconds = task.time_limit + GRACE_SECONDS
+        seconds = task.time_limit + grace
         return worker.call(_guarded, (function, task, *arguments), seconds)
     except TimeoutError:
         return Run.failed("hung", task)

@@ -21,6 +21,7 @@ class Task(NamedTuple):
     cpu: bool = False
     variant: str | None = None
     seed: int = 0
+    log: bool = False  # pysnopt's, on standard output
 
     def clock(self) -> float:
         return time.process_time() if self.cpu else time.perf_counter()
@@ -36,3 +37,4 @@ class Answer(NamedTuple):
     inform: int | None = None  # pysnopt's
     major_iterations: int = 0
     evaluations: int = 0
+    message: str = ""  # pysnopt's EXIT line
