@@ -9,6 +9,7 @@ COMMANDS = (
     "solve",
     "nonlinear",
     "units",
+    "compare",
     "derivatives",
     "restart",
     "control",

@@ -42,10 +42,10 @@ def find_models(
             model = Model(path, references.get(path.name, {}))
             if path == place or model.suffix in MODEL_SUFFIXES:
                 models.append(model)
-    return [m for m in models if (not only or _matches(m, only)) and not _matches(m, skip)]
+    return [m for m in models if (not only or matches(m, only)) and not matches(m, skip)]
 
 
-def _matches(model: Model, patterns: Sequence[str]) -> bool:
+def matches(model: Model, patterns: Sequence[str]) -> bool:
     return any(fnmatch(model.name, part) for pattern in patterns for part in pattern.split(","))
 
 

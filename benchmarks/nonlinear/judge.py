@@ -4,8 +4,9 @@ best        solved, and no worse than the reference's best objective by 1e-4 max
 solved      inform 0 or 4, with no violation above 1e-4
 inexact     the same informs, with a larger violation
 infeasible  inform 1; FALSE if the reference has a feasible point
-WRONG       inform 0 at a point that is not stationary or is grossly infeasible; or a claim
-            against the reference that linear algebra could have settled
+WRONG       inform 0 at a point that is not stationary or is grossly infeasible, or that is not
+            at the best of a convex model; or a claim against the reference that linear algebra
+            could have settled
 """
 
 from typing import NamedTuple
@@ -39,7 +40,9 @@ class Measures(NamedTuple):
         return f"{objectives}, violation {self.violation:.0e}, gap {self.gap:.0e}"
 
 
-def judge(view: View, problem: Problem, answer: Answer, reference: dict[str, str]) -> Verdict:
+def judge(
+    view: View, problem: Problem, answer: Answer, reference: dict[str, str], convex: bool = False
+) -> Verdict:
     """`problem` says only what kind of model it is. All values come from the view."""
     best = float(reference.get("best_objective") or "nan")
     if answer.status in ("infeasible", "unbounded") and not np.isnan(best):
@@ -55,6 +58,8 @@ def judge(view: View, problem: Problem, answer: Answer, reference: dict[str, str
         return found
     if answer.inform == 0 and (point.is_gross or not point.is_stationary):
         return found._replace(word=WRONG)
+    if answer.inform == 0 and convex and not point.is_best:
+        return found._replace(word=WRONG, remark=f"above the optimum of a convex model: {point}")
     if not (point.violation <= VIOLATION and np.isfinite(point.objective)):
         return found._replace(word="inexact")
     if not point.is_best:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from benchmarks.nonlinear.judge import judge
+from benchmarks.nonlinear.opaque import solve_opaque
 from benchmarks.nonlinear.views import ProblemView
 from benchmarks.run import WARM_UP_SECONDS, Run
 from benchmarks.solvers import Task, pysnopt
@@ -12,7 +13,7 @@ from pysnopt_cli.model.complaints import ModelError
 from pysnopt_cli.model.problem import Problem
 
 GRACE_SECONDS = 300.0  # casadi can take minutes to build the Hessian of a large model
-_warm: set[tuple[bool, bool]] = set()
+_warm: set[tuple[bool, bool, bool]] = set()
 
 
 def attempt(
@@ -41,7 +42,14 @@ def _guarded(function: Callable[..., Run], task: Task, *arguments: object) -> Ru
         return Run.raised(error, task)
 
 
-def run(task: Task, solver: str, reference: dict[str, str], independent: bool) -> Run:
+def run(
+    task: Task,
+    solver: str,
+    reference: dict[str, str],
+    independent: bool,
+    opaque: bool = False,
+    convex: bool = False,
+) -> Run:
     """With `independent`, the judge has the model from casadi and not from pysnopt's reader."""
     problem = read_model(task.path, task.options)
     if independent:
@@ -50,16 +58,16 @@ def run(task: Task, solver: str, reference: dict[str, str], independent: bool) -
     if solver == "ipopt":
         answer = peer.solve_by_ipopt(task)
     else:
-        warm_up(task, problem)
-        answer = pysnopt.solve(problem, task)
+        warm_up(task, problem, opaque)
+        answer = (solve_opaque if opaque else pysnopt.solve)(problem, task)
     view = peer.view(task.path) if independent else ProblemView(problem)
-    return Run.judged(task, answer, judge(view, problem, answer, reference))
+    return Run.judged(task, answer, judge(view, problem, answer, reference, convex))
 
 
-def warm_up(task: Task, problem: Problem) -> None:
+def warm_up(task: Task, problem: Problem, opaque: bool = False) -> None:
     """Before the first model of each kind, solve a copy briefly, so that imports are not timed."""
-    kind = problem.functions is None, problem.quadratic is None
+    kind = problem.functions is None, problem.quadratic is None, opaque
     if kind not in _warm:
         _warm.add(kind)
         copy = read_model(task.path, task.options)
-        pysnopt.solve(copy, task._replace(time_limit=WARM_UP_SECONDS))
+        (solve_opaque if opaque else pysnopt.solve)(copy, task._replace(time_limit=WARM_UP_SECONDS))

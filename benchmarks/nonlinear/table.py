@@ -36,11 +36,14 @@ def line(row: Row, reference: dict[str, str]) -> str:
     return f"{text}  {verdict.remark}".rstrip()
 
 
-def totals(rows: Sequence[Row], references: Sequence[dict[str, str]]) -> Iterator[str]:
+def totals(
+    rows: Sequence[Row], references: Sequence[dict[str, str]], counted: str = "evaluations"
+) -> Iterator[str]:
     yield _tally("pysnopt", [row.ours for row in rows])
     for word in WRONG, FALSE, "error", "crashed", "hung":
         if names := [row.name for row in rows if row.ours.verdict.word == word]:
             yield f"  {word}: {','.join(names)}"
+    yield from _short_of_the_best(rows, references)
     for solver in RECORDED:
         counts = [_recorded_evaluations(reference, solver) for reference in references]
         ratios = [
@@ -50,10 +53,24 @@ def totals(rows: Sequence[Row], references: Sequence[dict[str, str]]) -> Iterato
         ]
         if ratios:
             solved = sum(count is not None for count in counts)
-            ratio = f"evaluations ratio {geometric_mean(ratios):.3f} on {len(ratios)} models"
+            ratio = f"{counted} ratio {geometric_mean(ratios):.3f} on {len(ratios)} models"
             yield f"{solver}, as recorded: {solved} solved; {ratio}"
     if timed := [row for row in rows if row.peer and row.ours.verdict.word != "refused"]:
         yield from _beside_peer(timed)
+
+
+def _short_of_the_best(rows: Sequence[Row], references: Sequence[dict[str, str]]) -> Iterator[str]:
+    """Each EXIT 0 that is not at the best, and by how much. It may be another local optimum."""
+    found = []
+    for row, reference in zip(rows, references, strict=True):
+        answer, verdict = row.ours
+        if answer.inform == 0 and verdict.word not in ("best", "late"):
+            best = float(reference.get("best_objective") or "nan")
+            excess = abs(verdict.objective - best) / max(1.0, abs(best))
+            why = f"{excess:.1e}" if verdict.solved else f"{excess:.1e}, {verdict.word}"
+            found.append(f"{row.name} ({why})")
+    if found:
+        yield f"  EXIT 0 but not at the best, {len(found)}: {', '.join(found)}"
 
 
 def _beside_peer(rows: Sequence[Row]) -> Iterator[str]:
