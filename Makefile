@@ -68,7 +68,7 @@ clean:
 
 $(VENV)/created:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet meson-python ninja "Cython>=3.1"
+	$(BIN)/pip install --quiet "meson-python>=0.19" ninja "Cython>=3.1"
 	touch $@
 
 $(VENV)/installed: $(VENV)/created $(SOURCES)

@@ -33,7 +33,7 @@ cython_shared = custom_target(
 )
 py.extension_module('_cython_shared', cython_shared, install: true, subdir: 'pysnopt_cli')
 
-# Each folder's meson.build lists its Cython modules in `kernels`.
+# Each folder builds one module from its parts, since a module has a fixed cost to compile and load.
 kernel_folders = [
   'formats/mps',
   'formats/nl',
@@ -49,14 +49,10 @@ kernel_folders = [
   'solver/simplex',
   'solver/sqp',
 ]
-build_only = []
 foreach folder : kernel_folders
   package = 'pysnopt_cli' / folder
   subdir(package)
-  build_only += folder / 'meson.build'
-  foreach kernel : kernels
-    build_only += [folder / kernel + '.pyx', folder / kernel + '.pxd']
-  endforeach
 endforeach
 
-install_subdir('pysnopt_cli', install_dir: py.get_install_dir(), exclude_files: build_only)
+# pyproject.toml keeps the Cython sources out of the wheel.
+install_subdir('pysnopt_cli', install_dir: py.get_install_dir())

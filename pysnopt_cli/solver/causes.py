@@ -8,7 +8,7 @@ from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.linalg.products import row_sums
+from pysnopt_cli.solver.linalg.kernels import row_sums
 
 MOST_NAMED = 5
 

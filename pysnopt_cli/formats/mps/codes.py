@@ -1,4 +1,4 @@
-"""The numbers that the compiled scanner uses. `grading.pxd` and `grading.pyx` have their twins."""
+"""The numbers that the compiled scanner uses. `grading.pxi` has their twins."""
 
 from enum import IntEnum
 

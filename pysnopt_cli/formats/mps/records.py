@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.formats.doubts import Doubts, quoted
-from pysnopt_cli.formats.mps.tables import RecordTable
+from pysnopt_cli.formats.mps.kernels import RecordTable
 from pysnopt_cli.formats.names import Names, suggestion
 from pysnopt_cli.model.arrays import Indices, Mask, Reals, States
 

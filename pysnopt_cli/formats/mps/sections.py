@@ -7,8 +7,8 @@ from itertools import chain
 from pysnopt_cli.formats.doubts import Doubts, quoted
 from pysnopt_cli.formats.mps import headings
 from pysnopt_cli.formats.mps.codes import Flaw, Section
+from pysnopt_cli.formats.mps.kernels import Scanner
 from pysnopt_cli.formats.mps.records import QuadraticHeading, Records, Sections, Stated
-from pysnopt_cli.formats.mps.scanner import Scanner
 from pysnopt_cli.formats.names import Names
 from pysnopt_cli.formats.source import Source
 from pysnopt_cli.formats.text import text_blocks, without_sequence_number

@@ -1,4 +1,1 @@
-kernels = ['expressions', 'segments', 'tokens']
-foreach kernel : kernels
-  py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package)
-endforeach
+py.extension_module('kernels', 'kernels.pyx', install: true, subdir: package)

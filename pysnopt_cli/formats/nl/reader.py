@@ -8,8 +8,8 @@ import numpy as np
 
 from pysnopt_cli.formats.doubts import Doubts
 from pysnopt_cli.formats.nl.header import Header, read_header
+from pysnopt_cli.formats.nl.kernels import Segments
 from pysnopt_cli.formats.nl.names import read_names, stub_of
-from pysnopt_cli.formats.nl.segments import Segments
 from pysnopt_cli.formats.source import Source
 from pysnopt_cli.formats.text import text_blocks
 from pysnopt_cli.model.arrays import Reals

@@ -8,9 +8,8 @@ from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.model.tape.functions import Hessian, TapeFunctions, most_steps
-from pysnopt_cli.model.tape.gradients import plan_jacobian
 from pysnopt_cli.model.tape.graph import Degree, Graph, TooDenseError
-from pysnopt_cli.model.tape.machine import Machine
+from pysnopt_cli.model.tape.kernels import Machine, plan_jacobian
 
 # A quadratic is multiplied out only if that takes few steps: (x1 + ... + xn)^2 is better as it is.
 FREE_EXPANSION = 4_000_000

@@ -7,10 +7,8 @@ import numpy as np
 from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.model.tape.gradients import plan_jacobian
 from pysnopt_cli.model.tape.graph import Graph, TooDenseError
-from pysnopt_cli.model.tape.hessians import plan_hessian
-from pysnopt_cli.model.tape.machine import Machine
+from pysnopt_cli.model.tape.kernels import Machine, plan_hessian, plan_jacobian
 
 # What a plan may cost. A step takes 12 bytes and its slot 8, so the first part is about 500 MB.
 FREE_STEPS = 25_000_000

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Mask, Reals, States
-from pysnopt_cli.model.tape.marking import mark_operands
 
 
 class Degree(IntEnum):
@@ -38,6 +37,8 @@ class Graph(NamedTuple):
 
     def reached_from(self, functions: Indices) -> Mask:
         """The nodes on which some functions depend."""
+        from pysnopt_cli.model.tape.kernels import mark_operands  # which imports this module
+
         reached = np.zeros(len(self.opcode), np.bool_)
         reached[self.roots[functions]] = True
         mark_operands(self.first, self.operand, reached.view(np.int8))
@@ -72,7 +73,7 @@ class Graph(NamedTuple):
 class Plan(NamedTuple):
     """A sparse derivative as a list of steps  w[target] += w[source] * w[factor].
 
-    The layout of the work array w is in `gradients.pxd`. Entry k of the derivative lies in
+    The layout of the work array w is in `gradients.pxi`. Entry k of the derivative lies in
     `row[k]` and `column[k]`, and is found in w[slot[k]] after the last step.
     """
 

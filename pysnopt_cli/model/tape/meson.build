@@ -1,5 +1,2 @@
 libm = cc.find_library('m', required: false)
-kernels = ['builder', 'gradients', 'hessians', 'machine', 'marking']
-foreach kernel : kernels
-  py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package, dependencies: libm)
-endforeach
+py.extension_module('kernels', 'kernels.pyx', install: true, subdir: package, dependencies: libm)

@@ -26,7 +26,7 @@ from pysnopt_cli.solver.linalg.columns import (
     side_by_side,
     transposed,
 )
-from pysnopt_cli.solver.linalg.products import column_sums
+from pysnopt_cli.solver.linalg.kernels import column_sums
 from pysnopt_cli.solver.method.linear import solve_by_rule
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 

@@ -1,2 +1,1 @@
-kernels = ['ranging']
-py.extension_module('ranging', 'ranging.pyx', install: true, subdir: package)
+py.extension_module('kernels', 'kernels.pyx', install: true, subdir: package)

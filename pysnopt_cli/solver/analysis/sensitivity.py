@@ -7,7 +7,7 @@ from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Solution
-from pysnopt_cli.solver.analysis.ranging import Ranging
+from pysnopt_cli.solver.analysis.kernels import Ranging
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.linalg.columns import with_slacks
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel

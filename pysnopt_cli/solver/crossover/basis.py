@@ -8,11 +8,10 @@ from pysnopt_cli.model.arrays import Mask, Reals, States
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.crossover.matching import match_rows
-from pysnopt_cli.solver.crossover.push import Pushes
+from pysnopt_cli.solver.crossover.kernels import Pushes, match_rows
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
+from pysnopt_cli.solver.qp.kernels import Workspace
 from pysnopt_cli.solver.qp.solver import BETWEEN, FACTOR_TOLERANCE
-from pysnopt_cli.solver.qp.workspace import Workspace
 
 # With more rows than this, factorizing a basis may cost more than the interior method did. Then
 # only the rows that a matching leaves short of variables are factorized.

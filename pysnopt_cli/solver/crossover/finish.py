@@ -10,8 +10,8 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.crossover.basis import cross_over
 from pysnopt_cli.solver.judge.linear import is_optimal
 from pysnopt_cli.solver.judge.measure import Measurement
+from pysnopt_cli.solver.linalg.kernels import without_rows
 from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
-from pysnopt_cli.solver.linalg.scaling_passes import without_rows
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.qp.solve import solve_quadratic
 

@@ -10,8 +10,8 @@ from pysnopt_cli.model.functions import FunctionValues
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.assembly import Assembly
 from pysnopt_cli.solver.evaluation.differences import Differences
+from pysnopt_cli.solver.evaluation.kernels import Assembly
 from pysnopt_cli.solver.evaluation.point import Point
 
 _NOTHING = np.empty(0)

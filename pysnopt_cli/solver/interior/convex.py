@@ -11,7 +11,7 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.interior.barrier import Barrier
+from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import KKTSystem, Step, largest
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 

@@ -7,10 +7,9 @@ import numpy as np
 from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.interior.kernels import equilibrate, pair_greedily, rescale
 from pysnopt_cli.solver.interior.layout import Layout
-from pysnopt_cli.solver.interior.symmetric import equilibrate, pair_greedily, rescale
-from pysnopt_cli.solver.ldl.factors import DelayError, SymmetricFactors
-from pysnopt_cli.solver.ldl.tree import AssemblyTree
+from pysnopt_cli.solver.ldl.kernels import AssemblyTree, DelayError, SymmetricFactors
 
 # Pivot thresholds, from the sparsest factors to the stablest. 0 is no pivoting at all.
 THRESHOLDS = (0.0, 1e-8, 1e-6, 1e-4, 1e-2, 0.1)

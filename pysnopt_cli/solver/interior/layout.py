@@ -6,7 +6,7 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.ldl.tree import AssemblyTree
+from pysnopt_cli.solver.ldl.kernels import AssemblyTree
 
 
 class Layout:

@@ -6,8 +6,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.interior.barrier import Barrier
 from pysnopt_cli.solver.interior.centering import Centering, Residuals
+from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
 from pysnopt_cli.solver.interior.restoration import restoration_steps

@@ -4,8 +4,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.interior.kernels import equilibrate, multiply, rescale
 from pysnopt_cli.solver.interior.layout import Layout
-from pysnopt_cli.solver.interior.symmetric import equilibrate, multiply, rescale
 
 SCALING_PASSES = 8  # each halves the logarithm of a row's distance from 1
 

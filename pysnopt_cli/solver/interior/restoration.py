@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pysnopt_cli.solver.interior.barrier import Barrier
+from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
 from pysnopt_cli.solver.interior.smooth import Sample
 

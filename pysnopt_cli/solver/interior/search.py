@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.solver.interior.barrier import Barrier
+from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.smooth import Sample, SmoothModel
 

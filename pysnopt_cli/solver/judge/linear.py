@@ -6,7 +6,7 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.linalg.products import column_sums, row_sums
+from pysnopt_cli.solver.linalg.kernels import column_sums, row_sums
 
 # A tolerance is absolute until the terms of a residual add up to 1 / TERM_SHARE, and relative to
 # them beyond: a sum of large terms cannot be computed to a small absolute error.

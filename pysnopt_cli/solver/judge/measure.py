@@ -10,7 +10,7 @@ from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.functions import FunctionValues
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Largest, Solution
-from pysnopt_cli.solver.linalg.products import column_sums, row_sums
+from pysnopt_cli.solver.linalg.kernels import column_sums, row_sums
 
 
 class Measurement:

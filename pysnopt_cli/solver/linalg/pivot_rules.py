@@ -1,4 +1,4 @@
-"""The LU options, in the form of `pivots.pxd`'s PivotRules."""
+"""The LU options, in the form of `pivots.pxi`'s PivotRules."""
 
 from typing import TypedDict
 

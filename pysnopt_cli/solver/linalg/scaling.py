@@ -5,7 +5,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.events.linear import Scaled, ScalingPass
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.linalg.scaling_passes import (
+from pysnopt_cli.solver.linalg.kernels import (
     round_to_powers_of_two,
     scale_columns,
     scale_entries,

@@ -9,7 +9,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Indices, Reals, States
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.linalg.products import column_sums, row_sums
+from pysnopt_cli.solver.linalg.kernels import column_sums, row_sums
 from pysnopt_cli.solver.presolve.reducer import History
 
 _BETWEEN = State.SUPERBASIC  # to postsolve: nonbasic, and on neither bound

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from pysnopt_cli.model.numeric cimport AT_LOWER, AT_UPPER, BASIC, SUPERBASIC, index_t, state_t
-from pysnopt_cli.solver.linalg.arena cimport Arena
+from pysnopt_cli.solver.linalg.kernels cimport Arena
 
 # What the reductions work on
 include "ranges.pxi"

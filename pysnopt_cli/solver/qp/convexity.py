@@ -3,8 +3,7 @@
 import numpy as np
 
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.ldl.factors import SymmetricFactors
-from pysnopt_cli.solver.ldl.tree import AssemblyTree
+from pysnopt_cli.solver.ldl.kernels import AssemblyTree, SymmetricFactors
 
 ALLOWANCE = 1e-9  # the most negative eigenvalue that counts as rounding, with a unit diagonal
 MOST_WORK = 1e11  # multiply-adds of a Cholesky factorization: some seconds

@@ -1,18 +1,1 @@
-kernels = [
-  'active_set',
-  'direction',
-  'exchange',
-  'hessian',
-  'partition',
-  'phases',
-  'pricing',
-  'ratio',
-  'reduced_hessian',
-  'steps',
-  'subspace',
-  'triangle',
-  'workspace',
-]
-foreach kernel : kernels
-  py.extension_module(kernel, kernel + '.pyx', install: true, subdir: package)
-endforeach
+py.extension_module('kernels', 'kernels.pyx', install: true, subdir: package)

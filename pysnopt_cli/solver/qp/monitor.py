@@ -9,8 +9,7 @@ from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.events.linear import Factorized
 from pysnopt_cli.model.events.quadratic import QuadraticIteration
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.qp.active_set import ActiveSet
-from pysnopt_cli.solver.qp.workspace import Workspace
+from pysnopt_cli.solver.qp.kernels import ActiveSet, Workspace
 
 
 class Measures(NamedTuple):

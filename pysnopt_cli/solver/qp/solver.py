@@ -11,9 +11,8 @@ from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
-from pysnopt_cli.solver.qp.active_set import ActiveSet
+from pysnopt_cli.solver.qp.kernels import ActiveSet, Workspace
 from pysnopt_cli.solver.qp.monitor import Measures, Monitor
-from pysnopt_cli.solver.qp.workspace import Workspace
 
 BETWEEN = 4  # a state beside those of `State`: nonbasic, and held at a value that is no bound
 FACTOR_TOLERANCE = 3.99  # errors in B reach Z'HZ squared, so stability comes before sparsity

@@ -6,7 +6,7 @@ from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import State, slack_basis
 from pysnopt_cli.model.events.linear import Crashed
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.simplex.triangle import pivot_rows
+from pysnopt_cli.solver.simplex.kernels import pivot_rows
 
 PREFERRED = 3  # among SNOPT's cold-start states
 KEPT_OUT = (2, 4, 5)

@@ -11,12 +11,10 @@ from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.linear import feasibility_tolerance, optimality_tolerance
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
-from pysnopt_cli.solver.simplex.dual import DualSimplex
-from pysnopt_cli.solver.simplex.primal import PrimalSimplex
+from pysnopt_cli.solver.simplex.kernels import DualSimplex, PrimalSimplex, Workspace
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
 from pysnopt_cli.solver.simplex.status import Status
 from pysnopt_cli.solver.simplex.supervisor import OvertakenError, Rival, Supervisor
-from pysnopt_cli.solver.simplex.workspace import Workspace
 
 WORKING_SHARE = 0.1  # of the user's tolerances: room for what unscaling may add
 FINEST_WORKING_TOLERANCE = 1e-12

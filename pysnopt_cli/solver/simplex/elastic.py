@@ -19,7 +19,7 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.linear import is_feasible, proves_infeasible
 from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.linalg.columns import side_by_side, unit_columns
-from pysnopt_cli.solver.linalg.products import row_sums
+from pysnopt_cli.solver.linalg.kernels import row_sums
 from pysnopt_cli.solver.outcome import Outcome
 from pysnopt_cli.solver.simplex.verdict import run_simplex
 

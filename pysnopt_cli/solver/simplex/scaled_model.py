@@ -8,8 +8,8 @@ from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import Basis, State, slack_basis
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.linalg.kernels import without_rows
 from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
-from pysnopt_cli.solver.linalg.scaling_passes import without_rows
 from pysnopt_cli.solver.simplex.crash import crash
 
 # The dual tolerance is absolute, so the typical cost is brought into this range.

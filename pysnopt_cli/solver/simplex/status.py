@@ -1,4 +1,4 @@
-"""Why a simplex kernel has returned. `workspace.pxd` has the C twins."""
+"""Why a simplex kernel has returned. `workspace.pxi` has the C twins."""
 
 from enum import IntEnum
 

@@ -10,11 +10,9 @@ from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.events.linear import Factorized, SimplexIteration
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.simplex.dual import DualSimplex
-from pysnopt_cli.solver.simplex.primal import PrimalSimplex
+from pysnopt_cli.solver.simplex.kernels import DualSimplex, PrimalSimplex, Workspace
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
 from pysnopt_cli.solver.simplex.status import Status
-from pysnopt_cli.solver.simplex.workspace import Workspace
 
 # A stretch adapts to last about this long. Pausing alters no arithmetic, so runs still repeat.
 STRETCH_SECONDS = 0.05

@@ -16,7 +16,7 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
-from pysnopt_cli.solver.sqp.secant import add_rank_two, secant_pair
+from pysnopt_cli.solver.sqp.kernels import add_rank_two, secant_pair
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 
 _LARGEST_FULL = 1000  # variables; beyond, a dense matrix costs more time than it saves

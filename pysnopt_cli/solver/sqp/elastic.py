@@ -8,7 +8,7 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.judge.nonlinear import Errors
 from pysnopt_cli.solver.qp.solver import Status
-from pysnopt_cli.solver.sqp.merit import Merit
+from pysnopt_cli.solver.sqp.kernels import Merit
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
 # Weights and multipliers are relative to the size of the gradient.

@@ -20,7 +20,7 @@ from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.qp.solver import Status
 from pysnopt_cli.solver.sqp.interpolation import Trial, extrapolate, interpolate
-from pysnopt_cli.solver.sqp.merit import Merit
+from pysnopt_cli.solver.sqp.kernels import Merit
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
 
 _DECREASE = 1e-4  # mu

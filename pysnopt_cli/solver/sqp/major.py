@@ -10,8 +10,8 @@ from pysnopt_cli.solver.judge.nonlinear import Errors, is_balanced, measure
 from pysnopt_cli.solver.qp.solver import Status
 from pysnopt_cli.solver.sqp.elastic import ElasticMode
 from pysnopt_cli.solver.sqp.hessians import Hessians
+from pysnopt_cli.solver.sqp.kernels import Merit
 from pysnopt_cli.solver.sqp.linesearch import LineSearch
-from pysnopt_cli.solver.sqp.merit import Merit
 from pysnopt_cli.solver.sqp.progress import Progress
 from pysnopt_cli.solver.sqp.record import Record
 from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem

@@ -18,7 +18,7 @@ from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.linalg.scaling import choose_scales
 from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver, Status
 from pysnopt_cli.solver.sqp.effort import Effort
-from pysnopt_cli.solver.sqp.linearization import Linearization
+from pysnopt_cli.solver.sqp.kernels import Linearization
 
 # A subproblem is solved this much more closely than the model, or its errors would show.
 _MARGIN = 1e-3

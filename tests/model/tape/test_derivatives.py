@@ -27,8 +27,7 @@ from support.nl_files import (
 )
 
 from pysnopt_cli.model.tape import functions as tape_functions
-from pysnopt_cli.model.tape.gradients import plan_jacobian
-from pysnopt_cli.model.tape.hessians import plan_hessian
+from pysnopt_cli.model.tape.kernels import plan_hessian, plan_jacobian
 
 UNARY = {
     13: math.floor, 14: math.ceil, 15: abs, NEGATE: lambda a: -a, 34: lambda a: not a,

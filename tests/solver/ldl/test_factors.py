@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from pysnopt_cli.solver.ldl.factors import DelayError, SymmetricFactors
-from pysnopt_cli.solver.ldl.tree import AssemblyTree
+from pysnopt_cli.solver.ldl.kernels import AssemblyTree, DelayError, SymmetricFactors
 
 
 def analyse(matrix, poll=lambda: None, most_entries=sys.maxsize):

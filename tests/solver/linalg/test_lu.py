@@ -6,8 +6,7 @@ from support.lps import sparse
 
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
-from pysnopt_cli.solver.simplex.dual import DualSimplex
-from pysnopt_cli.solver.simplex.workspace import Workspace
+from pysnopt_cli.solver.simplex.kernels import DualSimplex, Workspace
 
 
 def workspace(array, rng, options, state):

@@ -1,3 +1,0 @@
-from pysnopt_cli.model.arrays import Indices, States
-
-def mark_operands(first: Indices, operand: Indices, marked: States) -> None: ...

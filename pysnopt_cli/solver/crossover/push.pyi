@@ -1,9 +1,0 @@
-from pysnopt_cli.model.options import Options
-from pysnopt_cli.solver.linalg.pivot_rules import PivotRules
-from pysnopt_cli.solver.qp.workspace import Workspace
-
-class Pushes:
-    exchanges: int
-    def __init__(self, w: Workspace, options: Options, rules: PivotRules) -> None: ...
-    def push_duals(self) -> bool: ...
-    def push_primals(self) -> bool: ...

@@ -1,8 +1,0 @@
-"""The solve with B, in place. With `save`, it keeps what the next update needs."""
-
-from pysnopt_cli.solver.linalg.factors cimport Factors
-from pysnopt_cli.solver.linalg.vector cimport SparseVector
-
-
-cdef void ftran(Factors* f, SparseVector vector, bint save) noexcept nogil
-cdef void ftran_where(Factors* f, SparseVector vector, SparseVector wanted) noexcept nogil
