@@ -1,7 +1,6 @@
 project(
   'pysnopt-cli',
   'c',
-  'cython',
   meson_version: '>=1.4',
   default_options: ['buildtype=release', 'c_std=c11'],
 )
@@ -13,8 +12,9 @@ cc = meson.get_compiler('c')
 add_project_arguments(cc.get_supported_arguments('-ffp-contract=off'), language: 'c')
 
 checked = get_option('checked') ? 'True' : 'False'
-add_project_arguments(
+cython_options = [
   '-3',
+  '--fast-fail',
   '-I' + meson.project_source_root(),
   '--shared=pysnopt_cli._cython_shared',
   '-Xboundscheck=' + checked,
@@ -23,35 +23,62 @@ add_project_arguments(
   '-Xcdivision=True',
   '-Xauto_pickle=False',
   '-Xbinding=False',
-  language: 'cython',
-)
+]
 
 # One copy of Cython's memoryview support serves all the kernels: they build and load faster.
 cython_shared = custom_target(
   output: '_cython_shared.c',
-  command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
+  command: [py, '-m', 'cython', '-3', '--generate-shared=@OUTPUT@'],
 )
-py.extension_module('_cython_shared', cython_shared, install: true, subdir: 'pysnopt_cli')
+py.extension_module(
+  '_cython_shared',
+  cython_shared,
+  install: true,
+  subdir: 'pysnopt_cli',
+  override_options: ['optimization=1'],  # the kernels' loops never call it
+)
 
 # Each folder builds one module from its parts, since a module has a fixed cost to compile and load.
-kernel_folders = [
-  'formats/mps',
-  'formats/nl',
-  'model/tape',
-  'solver/analysis',
-  'solver/crossover',
-  'solver/evaluation',
-  'solver/interior',
-  'solver/ldl',
-  'solver/linalg',
-  'solver/presolve',
-  'solver/qp',
-  'solver/simplex',
-  'solver/sqp',
-]
-foreach folder : kernel_folders
+modules = {
+  'formats/mps': 'kernels',
+  'formats/nl': 'kernels',
+  'model/tape': 'kernels',
+  'solver/analysis': 'kernels',
+  'solver/crossover': 'kernels',
+  'solver/evaluation': 'kernels',
+  'solver/interior': 'kernels',
+  'solver/ldl': 'kernels',
+  'solver/linalg': 'kernels',
+  'solver/presolve': 'reducer',
+  'solver/qp': 'kernels',
+  'solver/simplex': 'kernels',
+  'solver/sqp': 'kernels',
+}
+sources = []
+outputs = []
+foreach folder, name : modules
+  sources += 'pysnopt_cli' / folder / name + '.pyx'
+  outputs += folder.underscorify() + '.c'
+endforeach
+translated = custom_target(
+  'kernels',
+  input: sources,
+  output: outputs,
+  command: [
+    py, files('tools/translate.py'), '--sources', '@INPUT@', '--outputs', '@OUTPUT@',
+    '--', cython_options,
+  ],
+  build_always_stale: true,  # the script knows what has changed
+)
+
+# Targets that have one name must be declared in folders of their own.
+libm = cc.find_library('m', required: false)
+place = 0
+foreach folder, name : modules
   package = 'pysnopt_cli' / folder
+  source = translated[place]
   subdir(package)
+  place += 1
 endforeach
 
 # pyproject.toml keeps the Cython sources out of the wheel.

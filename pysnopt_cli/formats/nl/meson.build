@@ -1,1 +1,1 @@
-py.extension_module('kernels', 'kernels.pyx', install: true, subdir: package)
+py.extension_module(name, source, install: true, subdir: package, dependencies: libm)

@@ -1,2 +1,1 @@
-libm = cc.find_library('m', required: false)
-py.extension_module('kernels', 'kernels.pyx', install: true, subdir: package, dependencies: libm)
+py.extension_module(name, source, install: true, subdir: package, dependencies: libm)
