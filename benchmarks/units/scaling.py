@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.solvers import Answer
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Parts
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 
@@ -68,7 +68,7 @@ class _ScaledFunctions(NonlinearFunctions):
         self._jacobian = _factors(original.jacobian_pattern, self._rows, 1 / self._columns)
         self._hessian: Reals | None = None
 
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         found = self._original.evaluate(x[: len(self._columns)] / self._columns, derivatives)
         with np.errstate(over="ignore"):
             return FunctionValues(

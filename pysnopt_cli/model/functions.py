@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from enum import Flag, auto
 from typing import NamedTuple
 
 from pysnopt_cli.model.arrays import Reals
@@ -10,6 +11,14 @@ from pysnopt_cli.model.sparse import SparseMatrix
 
 class Stop(Exception):  # noqa: N818 - a request, not an error
     """Raised in a user's function to end the run at once, with EXIT 6. Its text is logged."""
+
+
+class Parts(Flag):
+    """Which of the functions an evaluation is for."""
+
+    OBJECTIVE = auto()
+    CONSTRAINTS = auto()
+    BOTH = OBJECTIVE | CONSTRAINTS
 
 
 class FunctionValues(NamedTuple):
@@ -50,6 +59,7 @@ class NonlinearFunctions(ABC):
     # Called once in each major iteration. True ends the run with EXIT 12.
     monitor: Callable[[Iterate], bool] | None = None
     automatic_derivatives = False  # they come from the model's expressions, and cannot be wrong
+    always_differentiates = False  # the derivatives are valid even when they were not asked for
     has_kinks = False  # abs, min, max, if or the like is known to occur
 
     @property
@@ -66,10 +76,11 @@ class NonlinearFunctions(ABC):
         return max(self.objective_variables, self.jacobian_variables)
 
     @abstractmethod
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         """Evaluate at the nonlinear variables x, into new arrays.
 
-        Without `derivatives` the gradient and Jacobian may hold anything.
+        Without `derivatives` the gradient and Jacobian may hold anything. A function that is not
+        among the `parts` need not be called, and its values are then any finite ones.
         """
 
     def hessian_pattern(self) -> SparseMatrix | None:
@@ -78,6 +89,10 @@ class NonlinearFunctions(ABC):
         It is the lower triangle (row >= column) of a square of `variable_count`, each column
         sorted by row, and never changes. The first call may cost as much as several Hessians.
         """
+        return None
+
+    def stated_pattern(self) -> SparseMatrix | None:
+        """As `hessian_pattern`, where the author gave the pattern without the Hessian."""
         return None
 
     def hessian(self, x: Reals, weight: float, multipliers: Reals) -> Reals:

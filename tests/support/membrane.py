@@ -16,7 +16,7 @@ class _Energy(NonlinearFunctions):
         self.objective_variables = size
         self.jacobian_pattern = SparseMatrix.from_entries((0, 0), [], [], [])
 
-    def evaluate(self, x, derivatives):
+    def evaluate(self, x, derivatives, parts=None):
         rise, gradient = np.diff(x), np.exp(x)
         objective = rise @ rise / 2 + gradient.sum()
         gradient[1:] += rise

@@ -37,7 +37,7 @@ class Formulas(NonlinearFunctions):
         steps = 1e-40j * np.eye(len(x))
         return np.array([self.values(x + step).imag * 1e40 for step in steps]).T
 
-    def evaluate(self, x, derivatives):
+    def evaluate(self, x, derivatives, parts=None):
         x = x[: self.variable_count].copy()
         self.points.append(x)
         values, pattern = self.values(x).astype(float), self.jacobian_pattern

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pysnopt_cli.formats.mps.jacobian import split_jacobian
 from pysnopt_cli.formats.source import Path, Source
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Stop
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Parts, Stop
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
@@ -26,7 +26,7 @@ class _Missing(NonlinearFunctions):
     jacobian_pattern: SparseMatrix
     reason: str
 
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         raise Stop(self.reason)
 
 

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from pysnopt_cli.formats.functions.needs import find_needed
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Stop
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Parts, Stop
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.sparse import SparseMatrix
 
@@ -65,20 +65,19 @@ class LibraryFunctions(NonlinearFunctions):
             if name in routines
         }
 
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         with self._lock:
             first = self._state[0] == FIRST_CALL
             try:
-                defined = self._call_each(
-                    x, WITH_DERIVATIVES if derivatives or first else VALUES_ONLY
-                )
+                mode = WITH_DERIVATIVES if derivatives or first else VALUES_ONLY
+                defined = self._call_each(x, mode, Parts.BOTH if first else parts)
             finally:
                 self._state[0] = ORDINARY_CALL
             spoilt = 0.0 if defined else np.nan
             return FunctionValues(
-                self._objective.item() + spoilt,
+                self._objective.item() + spoilt if Parts.OBJECTIVE in parts else 0.0,
                 self._gradient.copy(),
-                self._constraints + spoilt,
+                np.where(Parts.CONSTRAINTS in parts, self._constraints + spoilt, 0.0),
                 self._jacobian.copy(),
             )
 
@@ -89,10 +88,12 @@ class LibraryFunctions(NonlinearFunctions):
                 self._call(routine, x, WITH_DERIVATIVES)
             self._state[0] = FIRST_CALL
 
-    def _call_each(self, x: Reals, mode: int) -> bool:
+    def _call_each(self, x: Reals, mode: int, parts: Parts) -> bool:
         """False if a function is undefined. The other is still called, for it may be its first."""
         defined = True
         for name, routine in self._calls.items():
+            if (Parts.OBJECTIVE if name == "funobj" else Parts.CONSTRAINTS) not in parts:
+                continue
             answer = self._call(routine, x, mode)
             if answer < 0 and not (answer == UNDEFINED and self._retry):
                 hint = _RETRY_HINT if answer == UNDEFINED else ""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Reals
-from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Parts
 from pysnopt_cli.model.sparse import SparseMatrix
 
 
@@ -33,7 +33,7 @@ class QuadraticRows(NonlinearFunctions):
         )
         self._hessian_places = _places(self._hessian_pattern, first[lower], second[lower])
 
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         """Row r of the Jacobian is Q[r] x, and c[r] is half its product with x."""
         rows = self.jacobian_pattern.index
         with np.errstate(over="ignore", invalid="ignore"):

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Reals
-from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Parts
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.model.tape.graph import Graph, TooDenseError
 from pysnopt_cli.model.tape.kernels import Machine, plan_hessian, plan_jacobian
@@ -47,7 +47,7 @@ class TapeFunctions(NonlinearFunctions):
         self._gradient = slice(len(functions), len(functions) + len(gradient))
         self._jacobian = slice(self._gradient.stop, None)
 
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         if derivatives:
             found = self._machine.derivatives(x)
             gradient, jacobian = found[self._gradient], found[self._jacobian]

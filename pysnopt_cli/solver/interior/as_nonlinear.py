@@ -7,7 +7,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
-from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions
+from pysnopt_cli.model.functions import FunctionValues, NonlinearFunctions, Parts
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
@@ -29,7 +29,7 @@ class _NoFunctions(NonlinearFunctions):
     jacobian_pattern = _EMPTY
     automatic_derivatives = True
 
-    def evaluate(self, x: Reals, derivatives: bool) -> FunctionValues:
+    def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         return FunctionValues(0.0, _EMPTY.value, _EMPTY.value, _EMPTY.value)
 
     def hessian_pattern(self) -> SparseMatrix:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support.command import PROBLEMS, pysnopt
 
-from pysnopt_cli import Options, Stop, read_model
+from pysnopt_cli import Options, Stop, make_problem, read_model
+from pysnopt_cli.model.functions import Parts
 
 MPS = """NAME
 ROWS
@@ -143,3 +144,22 @@ def test_what_a_function_prints_stays_out_of_the_json(tmp_path):
     model = PROBLEMS / "rosenbrock.mps", PROBLEMS / "rosenbrock.spc"
     ran = pysnopt(*model, "--functions", tmp_path / "f.py", "--json -")
     assert ran.json["inform"] == 0 and "loading" in ran.err
+
+
+def test_a_function_with_a_derivatives_parameter_is_told_what_is_wanted():
+    asked = []
+
+    def funobj(x, derivatives=True):
+        asked.append(("funobj", derivatives))
+        return (x @ x, 2 * x) if derivatives else x @ x
+
+    def funcon(x):
+        asked.append(("funcon", None))
+        return x[:1] ** 3
+
+    functions = make_problem(x0=[1, 2], funobj=funobj, funcon=funcon, funcon_upper=[1]).functions
+    x = np.array([1.0, 2.0])
+    assert functions.evaluate(x, False, Parts.OBJECTIVE).objective == 5
+    assert functions.evaluate(x, True, Parts.OBJECTIVE).gradient.tolist() == [2, 4]
+    assert functions.evaluate(x, True, Parts.CONSTRAINTS).constraints.tolist() == [1]
+    assert asked == [("funobj", False), ("funobj", True), ("funcon", None)]
