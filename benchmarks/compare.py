@@ -43,6 +43,9 @@ def compare(before: Saved, after: Saved) -> Iterator[str]:
     yield from _changes("solved", before, after, _is_solved)
     yield from _changes("at the best", before, after, lambda row: row["verdict"] == "best")
     yield from _changes("wrong", before, after, lambda row: row["verdict"] == WRONG)
+    if all("refusal" in saved[names[0]] for saved in (before, after)):
+        label = "refused by the strict judge"
+        yield from _changes(label, before, after, lambda row: bool(row["refusal"]))
 
     both = [name for name in names if _is_solved(before[name]) and _is_solved(after[name])]
     for label, column, shift in [

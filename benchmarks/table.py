@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
+from benchmarks.judges import Verdict
 from benchmarks.run import Run
 
 SHIFT = 0.01  # seconds added to both sides of a ratio, so that tiny times do not decide it
@@ -79,10 +80,18 @@ def _tally(solver: str, runs: list[tuple[Row, Run]]) -> str:
     return f"{solver}: {counts}; geometric means {seconds:.4f} s, {iterations:.0f} iterations"
 
 
+def remarks(verdict: Verdict) -> str:
+    return (
+        f"{verdict.remark}  STRICT: {verdict.refusal}".lstrip()
+        if verdict.refusal
+        else verdict.remark
+    )
+
+
 def save(rows: Sequence[Row], peer: str | None, path: Path) -> None:
     """A tab-separated file with a line for each run."""
     counts = ("inform", "seconds", "iterations", "major_iterations", "evaluations")
-    measures = ("solved", "objective", "violation", "remark")
+    measures = ("solved", "objective", "violation", "remark", "refusal")
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(["model", "solver", "verdict", "status", *counts, *measures])

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 WRONG = "WRONG"
+CLAIMS = ("optimal", "infeasible", "unbounded")
 
 
 class Verdict(NamedTuple):
@@ -12,3 +13,4 @@ class Verdict(NamedTuple):
     objective: float = math.nan
     violation: float = math.nan
     remark: str = ""
+    refusal: str = ""  # why `strict` does not accept the claim; it has no part in the rest

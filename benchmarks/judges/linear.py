@@ -10,12 +10,11 @@ WRONG      any other claim of optimal, infeasible or unbounded
 import numpy as np
 
 from benchmarks.arrays import to_scipy
-from benchmarks.judges import WRONG, Verdict
+from benchmarks.judges import CLAIMS, WRONG, Verdict
 from benchmarks.solvers import Answer
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.problem import Problem
 
-CLAIMS = ("optimal", "infeasible", "unbounded")
 TOLERANCE = 1e-6
 GROSS_VIOLATION = 1e-4  # times max(1, the largest variable)
 

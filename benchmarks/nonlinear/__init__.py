@@ -8,7 +8,7 @@ import click
 from benchmarks.corpus import Model, find_models, matches
 from benchmarks.judges import WRONG
 from benchmarks.nonlinear import table
-from benchmarks.nonlinear.run import attempt, run
+from benchmarks.nonlinear.run import PEERS, attempt, run
 from benchmarks.pool import in_workers
 from benchmarks.solve import read_options
 from benchmarks.solvers import Task
@@ -30,6 +30,11 @@ CONVEX = "liswet*,torsion*,bearing*"
     metavar="NAMES",
     help="Models on which an EXIT 0 that is not at the best is wrong.",
 )
+@click.option(
+    "--peer",
+    type=click.Choice(list(PEERS)),
+    help="IPOPT with exact Hessians, or with limited-memory BFGS: the default with --opaque.",
+)
 @click.option("--no-peer", is_flag=True, help="Do not run IPOPT.")
 @click.option(
     "--size", type=click.Choice(["small", "large"]), help="Under 1,000 variables, or not."
@@ -47,6 +52,7 @@ def main(
     fast: bool,
     opaque: bool,
     convex: tuple[str, ...],
+    peer: str | None,
     no_peer: bool,
     size: str | None,
     time_limit: float,
@@ -61,32 +67,38 @@ def main(
     """Solve .nl models beside IPOPT, and judge every answer with casadi.
 
     With --opaque the linear rows are a matrix and the rest is funobj and funcon, whose calls are
-    counted as the evaluations. The exit status is 1 if pysnopt is wrong on any.
+    counted as the evaluations. The exit status is 1 if pysnopt is wrong on any. Beside the grades,
+    STRICT marks a claim that fails when each row, each column and the objective is held on its own
+    scale.
     """
     models = [m for m in find_models(places, only, skip) if size in (None, _size(m))]
     if not models:
         raise click.UsageError("no model is left to solve")
-    options, with_peer = read_options(specs), not (fast or no_peer)
+    if peer and (fast or no_peer):
+        raise click.UsageError("--fast and --no-peer run no peer: leave out --peer")
+    if not (peer or fast or no_peer):
+        peer = "ipopt-lbfgs" if opaque else "ipopt"
+    options = read_options(specs)
 
     def solve(worker: Worker, model: Model) -> table.Row:
         task, reference = Task(model.path, time_limit, options, cpu), model.reference
         ours = attempt(
             worker, run, task, "pysnopt", reference, not fast, opaque, matches(model, convex)
         )
-        peer = attempt(worker, run, task, "ipopt", reference, True) if with_peer else None
-        return table.Row(model.name, ours, peer, time_limit)
+        theirs = attempt(worker, run, task, peer, reference, True) if peer else None
+        return table.Row(model.name, ours, theirs, time_limit)
 
     rows = []
-    click.echo(table.heading(with_peer))
+    click.echo(table.heading(peer))
     with closing(in_workers(jobs, solve, models)) as solved:
         for model, row in zip(models, solved, strict=True):
             rows.append(row)
-            if not (quiet and row.ours.verdict.word == "best"):
+            if not quiet or row.ours.verdict.word != "best" or row.ours.verdict.refusal:
                 click.echo(table.line(row, model.reference))
             if save:
-                table.save(rows, "ipopt", save)
+                table.save(rows, peer, save)
     references, counted = [m.reference for m in models], "calls" if opaque else "evaluations"
-    click.echo("\n" + "\n".join(table.totals(rows, references, counted)))
+    click.echo("\n" + "\n".join(table.totals(rows, references, counted, peer)))
     if any(row.ours.verdict.word == WRONG for row in rows):
         raise SystemExit(1)
 

@@ -38,8 +38,8 @@ def view(path: Path) -> CasadiView:
     return CasadiView(SymbolicModel(path))
 
 
-def solve_by_ipopt(task: Task) -> Answer:
-    """With its defaults and the exact Hessian. Building the functions is not timed."""
+def solve_by_ipopt(task: Task, hessian: str = "exact") -> Answer:
+    """With its defaults but for the Hessian. Building the functions is not timed."""
     model = view(task.path).model
     n, sign = len(model.start), -1.0 if model.maximize else 1.0
     solver = ca.nlpsol(
@@ -47,7 +47,12 @@ def solve_by_ipopt(task: Task) -> Answer:
         "ipopt",
         {"x": model.x, "f": sign * model.objective, "g": ca.densify(model.rows)},
         {
-            "ipopt": {"print_level": 0, "sb": "yes", "max_wall_time": task.time_limit},
+            "ipopt": {
+                "print_level": 0,
+                "sb": "yes",
+                "max_wall_time": task.time_limit,
+                "hessian_approximation": hessian,
+            },
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from benchmarks.judges import strict
 from benchmarks.nonlinear.judge import judge
 from benchmarks.nonlinear.opaque import solve_opaque
 from benchmarks.nonlinear.views import ProblemView
@@ -13,6 +14,7 @@ from pysnopt_cli.model.complaints import ModelError
 from pysnopt_cli.model.problem import Problem
 
 GRACE_SECONDS = 300.0  # casadi can take minutes to build the Hessian of a large model
+PEERS = {"ipopt": "exact", "ipopt-lbfgs": "limited-memory"}  # IPOPT's hessian_approximation
 _warm: set[tuple[bool, bool, bool]] = set()
 
 
@@ -55,13 +57,16 @@ def run(
     if independent:
         from benchmarks.nonlinear import peer
 
-    if solver == "ipopt":
-        answer = peer.solve_by_ipopt(task)
+    if solver in PEERS:
+        answer = peer.solve_by_ipopt(task, PEERS[solver])
     else:
         warm_up(task, problem, opaque)
         answer = (solve_opaque if opaque else pysnopt.solve)(problem, task)
     view = peer.view(task.path) if independent else ProblemView(problem)
-    return Run.judged(task, answer, judge(view, problem, answer, reference, convex))
+    verdict = judge(view, problem, answer, reference, convex)
+    if solver not in PEERS:
+        verdict = verdict._replace(refusal=strict.refusal(view, problem, answer))
+    return Run.judged(task, answer, verdict)
 
 
 def warm_up(task: Task, problem: Problem, opaque: bool = False) -> None:

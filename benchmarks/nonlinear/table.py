@@ -7,7 +7,7 @@ from statistics import geometric_mean
 from benchmarks.judges import WRONG
 from benchmarks.nonlinear.judge import FALSE, VIOLATION
 from benchmarks.run import Run
-from benchmarks.table import Row, save
+from benchmarks.table import Row, remarks, save
 
 __all__ = ["Row", "heading", "line", "save", "totals"]
 
@@ -15,10 +15,10 @@ RECORDED = ("snopt", "ipopt", "ipopt_lbfgs")  # whose runs reference.tsv has
 _WORST_SHOWN = 8
 
 
-def heading(with_peer: bool) -> str:
+def heading(peer: str | None) -> str:
     ours = f"{'model':16}{'n':>6}{'m':>6}{'pysnopt':>11}{'seconds':>9}{'majors':>7}{'minors':>8}"
-    peer = f" |{'ipopt':>11}{'seconds':>9}{'ratio':>7}" if with_peer else ""
-    return f"{ours}{'evals':>7} |{'snopt':>6}{'ipopt':>6}{peer}"
+    theirs = f" |{peer:>11}{'seconds':>9}{'ratio':>7}" if peer else ""
+    return f"{ours}{'evals':>7} |{'snopt':>6}{'ipopt':>6}{theirs}"
 
 
 def line(row: Row, reference: dict[str, str]) -> str:
@@ -33,16 +33,18 @@ def line(row: Row, reference: dict[str, str]) -> str:
         text += f"{'-' if count is None else count:>6}"
     if row.peer:
         text += f" |{row.peer.verdict.word:>11}{row.peer.answer.seconds:9.3f}{row.ratio:7.2f}"
-    return f"{text}  {verdict.remark}".rstrip()
+    return f"{text}  {remarks(verdict)}".rstrip()
 
 
 def totals(
-    rows: Sequence[Row], references: Sequence[dict[str, str]], counted: str = "evaluations"
+    rows: Sequence[Row], references: Sequence[dict[str, str]], counted: str, peer: str | None
 ) -> Iterator[str]:
     yield _tally("pysnopt", [row.ours for row in rows])
     for word in WRONG, FALSE, "error", "crashed", "hung":
         if names := [row.name for row in rows if row.ours.verdict.word == word]:
             yield f"  {word}: {','.join(names)}"
+    refused = [row.name for row in rows if row.ours.verdict.refusal]
+    yield f"  the strict judge refuses {len(refused)}{': ' * bool(refused)}{','.join(refused)}"
     yield from _short_of_the_best(rows, references)
     for solver in RECORDED:
         counts = [_recorded_evaluations(reference, solver) for reference in references]
@@ -55,8 +57,8 @@ def totals(
             solved = sum(count is not None for count in counts)
             ratio = f"{counted} ratio {geometric_mean(ratios):.3f} on {len(ratios)} models"
             yield f"{solver}, as recorded: {solved} solved; {ratio}"
-    if timed := [row for row in rows if row.peer and row.ours.verdict.word != "refused"]:
-        yield from _beside_peer(timed)
+    if peer and (timed := [row for row in rows if row.ours.verdict.word != "refused"]):
+        yield from _beside_peer(timed, peer)
 
 
 def _short_of_the_best(rows: Sequence[Row], references: Sequence[dict[str, str]]) -> Iterator[str]:
@@ -73,8 +75,8 @@ def _short_of_the_best(rows: Sequence[Row], references: Sequence[dict[str, str]]
         yield f"  EXIT 0 but not at the best, {len(found)}: {', '.join(found)}"
 
 
-def _beside_peer(rows: Sequence[Row]) -> Iterator[str]:
-    yield _tally("ipopt", [row.peer for row in rows if row.peer])
+def _beside_peer(rows: Sequence[Row], peer: str) -> Iterator[str]:
+    yield _tally(peer, [row.peer for row in rows if row.peer])
     yield f"time ratio {geometric_mean(row.ratio for row in rows):.3f} on {len(rows)} models"
     both = [r for r in rows if r.peer and r.ours.verdict.solved and r.peer.verdict.solved]
     if both:

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.problem import Problem
@@ -38,3 +39,14 @@ class ProblemView:
             reduced[: len(found.gradient)] += found.gradient
             reduced[: jacobian.column_count] -= jacobian.transposed_times(duals)
         return float(objective), activity, reduced
+
+    def jacobian(self, x: Reals) -> csr_matrix:
+        """Of whole rows. An entry that is zero at this point is kept."""
+        matrices = [self._problem.matrix]
+        if functions := self._problem.functions:
+            values = functions.evaluate(np.ascontiguousarray(x), True).jacobian
+            matrices.append(functions.jacobian_pattern.with_values(values))
+        rows = np.concatenate([matrix.index for matrix in matrices])
+        columns = np.concatenate([matrix.entry_columns() for matrix in matrices])
+        values = np.concatenate([matrix.value for matrix in matrices])
+        return csr_matrix((values, (rows, columns)), self._problem.matrix.shape)

@@ -62,7 +62,8 @@ def main(
     """Solve models in other units, and grade the answers in their own.
 
     A .nl model has eight forms, and is left out if its reference shows no solution. An LP or a QP
-    has six. The exit status is 1 if any answer is wrong.
+    has six. The exit status is 1 if any answer is wrong. Beside the grades, STRICT marks a claim
+    that fails when each row, each column and the objective is held on its own scale.
     """
     cases = [
         Case(model, form, magnitude, derivatives)
@@ -89,7 +90,7 @@ def main(
     with closing(in_workers(1 if log else jobs, in_turn if log else solve, cases)) as runs:
         for case, found in zip(cases, runs, strict=True):
             done.append((case, found))
-            if not log and (verbose or not found.verdict.solved):
+            if not log and (verbose or found.verdict.refusal or not found.verdict.solved):
                 click.echo(table.line(case, found))
     if saved:
         rows = [Row(f"{c.model.name}/{c.form}", found, None, time_limit) for c, found in done]

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from benchmarks.corpus import Model
+from benchmarks.judges import strict
 from benchmarks.nonlinear.opaque import solve_opaque
+from benchmarks.nonlinear.views import ProblemView
 from benchmarks.run import Run, read_twice
 from benchmarks.solvers import Task, pysnopt
 from benchmarks.units.forms import LINEAR_FORMS, NONLINEAR_FORMS, ORIGINAL, Form, generator, restate
@@ -35,4 +37,6 @@ def run(task: Task, case: Case) -> Run:
         answer = pysnopt.solve(problem, task)
     answer = units.take_back(answer)
     grade = grade_nonlinear if model.suffix == ".nl" else grade_linear
-    return Run.judged(task, answer, grade(whole, answer, model.reference))
+    verdict = grade(whole, answer, model.reference)
+    refusal = strict.refusal(ProblemView(whole), whole, answer)
+    return Run.judged(task, answer, verdict._replace(refusal=refusal))

@@ -61,6 +61,7 @@ class _ScaledFunctions(NonlinearFunctions):
         self.objective_variables = original.objective_variables
         self.jacobian_pattern = original.jacobian_pattern
         self.automatic_derivatives = original.automatic_derivatives
+        self.always_differentiates = original.always_differentiates
         self.has_kinks = original.has_kinks
         self._columns = units.columns[: original.variable_count]
         self._rows = units.rows[: original.constraint_count]
@@ -69,7 +70,7 @@ class _ScaledFunctions(NonlinearFunctions):
         self._hessian: Reals | None = None
 
     def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
-        found = self._original.evaluate(x[: len(self._columns)] / self._columns, derivatives)
+        found = self._original.evaluate(x[: len(self._columns)] / self._columns, derivatives, parts)
         with np.errstate(over="ignore"):
             return FunctionValues(
                 found.objective * self._objective,
@@ -80,6 +81,9 @@ class _ScaledFunctions(NonlinearFunctions):
 
     def hessian_pattern(self) -> SparseMatrix | None:
         return self._original.hessian_pattern()
+
+    def stated_pattern(self) -> SparseMatrix | None:
+        return self._original.stated_pattern()
 
     def hessian(self, x: Reals, weight: float, multipliers: Reals) -> Reals:
         if self._hessian is None:
