@@ -102,6 +102,7 @@ Begin defaults
    Print file                      0
    Summary file                    6
    Solution file                   0
+   Report file                     0
    Old basis file                  0
    Insert file                     0
    Load file                       0
@@ -122,6 +123,7 @@ Begin defaults
    System information No
    Scale print No
    Sensitivity No
+   Exit style SNOPT6
    Timing level                    3
    Error message limit             5
 

@@ -13,7 +13,7 @@ from pysnopt_cli.model.options.kinds import File
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.report.events import show
-from pysnopt_cli.report.final import exit_line, final_lines
+from pysnopt_cli.report.final import exit_lines, final_lines
 from pysnopt_cli.report.log import Log, open_channels
 from pysnopt_cli.report.statistics import size_lines
 from pysnopt_cli.solver import solve as solver
@@ -71,8 +71,8 @@ def solve(
 
     result = solver.solve(problem, options, basis=basis, listener=listen)
     if shown:
-        closing = final_lines(problem, result, shown.closing.values())
-        shown.summary.write(*closing, "", exit_line(result))
+        closing = final_lines(problem, result, options, shown.closing)
+        shown.summary.write(*closing, "", *exit_lines(problem, result, options))
     return replace(result, notes=tuple(notes))
 
 

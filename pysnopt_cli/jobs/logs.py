@@ -13,7 +13,7 @@ from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.model.version import __version__
-from pysnopt_cli.report.final import exit_line
+from pysnopt_cli.report.final import exit_lines
 from pysnopt_cli.report.log import Tone, open_channels
 from pysnopt_cli.report.statistics import matrix_lines, size_lines
 
@@ -32,6 +32,8 @@ class Logs:
             None if mute else outputs.log(summary), outputs.log(print) if print else None
         )
         ending_with_exit = dict.fromkeys([summary, screen] if job.quiet else [summary])
+        if options.exit_style == "snopt7":  # its lines stand before the final block
+            ending_with_exit = dict.fromkeys([screen] if job.quiet and print != screen else [])
         self._exit_sinks = [outputs.log(path) for path in ending_with_exit if path]
 
     def both(self, *lines: str, tone: Tone = "plain") -> None:
@@ -61,10 +63,16 @@ class Logs:
                     self.print.write(*matrix_lines(reading.problem))
             self.both(*size_lines(reading.problem))
 
+    def announce(self, problem: Problem | None, result: Result) -> None:
+        """The EXIT where SNOPT has it, before the statistics."""
+        lines = [" " + line.lstrip() for line in exit_lines(problem, result, self._options)]
+        self.print.write("", *lines)
+        if self._options.exit_style == "snopt7":
+            self.summary.write("", *lines, tone=_tone(result))
+
     def end(self, problem: Problem | None, result: Result) -> None:
         """Hints, and the summary's last line."""
-        is_optimal = result.exit is Exit.OPTIMAL
-        if not is_optimal and (self.summary or self.print):
+        if result.exit is not Exit.OPTIMAL and (self.summary or self.print):
             from pysnopt_cli.report.hints import hint_lines
 
             with suppress(MemoryError):  # the run can do without
@@ -72,8 +80,12 @@ class Logs:
                 self.both(*hints, tone="hint")
         self.summary.write("")
         for sink in self._exit_sinks:
-            sink(exit_line(result) + "\n", "success" if is_optimal else "failure")
+            sink("\n".join(exit_lines(problem, result, self._options)) + "\n", _tone(result))
 
     def _echo(self, title: str, lines: Sequence[str]) -> None:
         if lines:
             self.print.write("", *(f" {line}" for line in (title, "-" * len(title), *lines)))
+
+
+def _tone(result: Result) -> Tone:
+    return "success" if result.exit is Exit.OPTIMAL else "failure"

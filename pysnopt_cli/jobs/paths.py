@@ -19,7 +19,7 @@ BASIS_SAVES = {
     "punch_file": "PUNCH",
     "dump_file": "DUMP",
 }
-WRITTEN = {**LOGS, "solution_file": "SOLUTION", **BASIS_SAVES}
+WRITTEN = {**LOGS, "solution_file": "SOLUTION", "report_file": "REPORT", **BASIS_SAVES}
 _MAY_SHARE = {"SUMMARY", "PRINT", "SOLUTION"}  # they follow one another in one file
 _USUAL_PRINT_UNIT = 9
 

@@ -18,7 +18,7 @@ from pysnopt_cli.model.events import Checkpoint, Event
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.result import Counts, Result
 from pysnopt_cli.report.events import show
-from pysnopt_cli.report.final import exit_line, final_lines, time_lines
+from pysnopt_cli.report.final import final_lines, time_lines
 from pysnopt_cli.report.log import Log
 from pysnopt_cli.solver.solve import solve
 
@@ -91,13 +91,14 @@ class Stage:
     def finish(self, result: Result, stop: StopRequest, is_last: bool) -> None:
         """Save, most precious first, and close the logs. The summary's last line is the EXIT."""
         started = time.perf_counter()
-        self._logs.print.write("", " " + exit_line(result))
+        self._logs.announce(self._reading.problem, result)
         record: dict[str, object] = {}
         if log := self._log:
             save_final(result, log, self._outputs)
-            log.both(*final_lines(log.problem, result, log.closing.values()))
+            log.both(*final_lines(log.problem, result, self._options, log.closing))
             if result.solution:
                 self._list_solution(result, log)
+                self._report_solution(result, log)
             if self._job.diagnose or self._options.sensitivity:
                 from pysnopt_cli.jobs.analysis import analyse
 
@@ -106,7 +107,7 @@ class Stage:
             self._save_results(result, record)
         if self._options.timing_level:
             seconds = self._reading.seconds, result.seconds, time.perf_counter() - started
-            self._logs.both(*time_lines(*seconds))
+            self._logs.both(*time_lines(*seconds, self._options))
         self._logs.end(self._reading.problem, result)
 
     def _abandon(self, failure: ExitError) -> Result:
@@ -132,6 +133,13 @@ class Stage:
             log.both("", f" SOLUTION file saved on file  {path}")
         if printed and self._outputs.save(str(options.print_file), listed(False)):
             log.summary.write("", f" Solution printed on file  {options.print_file}")
+
+    def _report_solution(self, result: Result, log: Log) -> None:
+        if path := self._options.report_file:
+            from pysnopt_cli.report.minos_report import report_lines
+
+            if self._outputs.save(str(path), report_lines(log.problem, result)):
+                log.both("", f" REPORT file saved on file  {path}")
 
     def _save_results(self, result: Result, more: dict[str, object]) -> None:
         job, reading = self._job, self._reading

@@ -53,6 +53,7 @@ class PythonFunctions(NonlinearFunctions):
             self.monitor = self._ask_s1user
 
     def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
+        earlier, self.has_stopped = self.has_stopped, True  # unless the calls return
         if self._funcon and Parts.CONSTRAINTS in parts:
             constraints, jacobian = self._constraints(x, derivatives)
         else:
@@ -62,6 +63,7 @@ class PythonFunctions(NonlinearFunctions):
             objective, gradient = self._objective(x, derivatives)
         else:
             objective, gradient = 0.0, np.zeros(self.objective_variables)
+        self.has_stopped = earlier
         return FunctionValues(objective, gradient, constraints, jacobian)
 
     def hessian_pattern(self) -> SparseMatrix | None:

@@ -61,6 +61,7 @@ class NonlinearFunctions(ABC):
     automatic_derivatives = False  # they come from the model's expressions, and cannot be wrong
     always_differentiates = False  # the derivatives are valid even when they were not asked for
     has_kinks = False  # abs, min, max, if or the like is known to occur
+    has_stopped = False  # an evaluation has raised `Stop`, which SNOPT 7's INFO tells apart
 
     @property
     def constraint_count(self) -> int:

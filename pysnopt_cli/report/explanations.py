@@ -1,8 +1,12 @@
 """What each exit status means and what to try, for `pysnopt explain` and the manual."""
 
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.snopt7 import INFOS
 
 
 class Explanation(NamedTuple):
@@ -194,3 +198,26 @@ def titles(status: int) -> list[str]:
         if exit.inform == status
     ]
     return lines or [EXPLANATIONS[status].title]
+
+
+def statuses_about(words: Sequence[str]) -> list[int]:
+    """Those whose messages have the words; or else whose meanings do; or words spelt like them."""
+    messages = {status: " ".join(titles(status)) for status in EXPLANATIONS}
+    for text, status in INFOS.values():
+        messages[status] += " " + text
+    meanings = {status: f"{messages[status]} {it.meaning}" for status, it in EXPLANATIONS.items()}
+    asked, known = _words(" ".join(words)), _words(" ".join(meanings.values()))
+    respelt = [(get_close_matches(word, known, 1, 0.8) or [word])[0] for word in asked]
+    for starts, texts in ((asked, messages), (asked, meanings), (respelt, messages)):
+        found = [
+            status
+            for status, text in texts.items()
+            if all(any(word.startswith(start) for word in _words(text)) for start in starts)
+        ]
+        if found and asked:
+            return found
+    return []
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"\w+", text.lower())

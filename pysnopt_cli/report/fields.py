@@ -1,5 +1,12 @@
 """The fixed-width fields of SNOPT's logs."""
 
+import math
+
+
+def known(value: float, form: str, width: int = 0) -> str:
+    """A value in a format, or blanks if it is NaN, which says that it was never computed."""
+    return ("" if math.isnan(value) else format(value + 0.0, form)).rjust(width)
+
 
 def real(value: float, width: int, digits: int = 1) -> str:
     """E format. Zero is blank, as everything that does not apply is in a log."""

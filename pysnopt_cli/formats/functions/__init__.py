@@ -25,6 +25,7 @@ class _Missing(NonlinearFunctions):
     objective_variables: int
     jacobian_pattern: SparseMatrix
     reason: str
+    has_stopped = True
 
     def evaluate(self, x: Reals, derivatives: bool, parts: Parts = Parts.BOTH) -> FunctionValues:
         raise Stop(self.reason)

@@ -18,6 +18,7 @@ ALWAYS_WRITTEN = {"print_file": ".print", "new_basis_file": ".basis"}
 WRITTEN_IF_ASKED = {
     "summary_file": ".summary",
     "solution_file": ".solution",
+    "report_file": ".report",
     "backup_basis_file": ".backup",
     "punch_file": ".punch",
     "dump_file": ".dump",

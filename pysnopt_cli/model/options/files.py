@@ -11,6 +11,7 @@ class FileOptions:
     print_file = File("Print file", 0, "The full log and the solution.", snopt="9")
     summary_file = File("Summary file", SCREEN, "The brief log. Unit 6 is standard output.")
     solution_file = File("Solution file", 0, "The solution, with more digits.")
+    report_file = File("Report [file]", 0, "The solution as bare numbers, as MINOS writes it.")
     old_basis_file = File("Old [basis] [file]", 0, "Start from a NEW BASIS file of this model.")
     insert_file = File(
         "Insert [file]", 0, "Start from a PUNCH file, or another solver's .bas file."

@@ -24,7 +24,6 @@ class InertOptions:
     TOPIC = "Accepted without effect"
 
     mps_file = Inert("MPS [file]", "the model is named on the command line")
-    report_file = Inert("Report [file]", "there is no report writer; use --json")
     scratch_file = Inert("Scratch [file]", "no work file is needed")
     rows = Inert("Rows", _GROWS)
     columns = Inert("Columns", _GROWS)

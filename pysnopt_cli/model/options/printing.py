@@ -61,6 +61,18 @@ class PrintingOptions:
         "Add an optimal LP's cost and bound ranges to the PRINT file and the JSON.",
         snopt="-",
     )
+    exit_style = Choice[Literal["snopt6", "snopt7"]](
+        "Exit style",
+        "snopt6",
+        "One EXIT line; or SNOPT 7's EXIT and INFO lines, and its final block.",
+        {
+            "Exit style SNOPT6": "snopt6",
+            "Exit style SNOPT7": "snopt7",
+            "Exit style SNOPT 6": "snopt6",
+            "Exit style SNOPT 7": "snopt7",
+        },
+        snopt="-",
+    )
     timing_level = Integer("Timing [level]", 3, "0 leaves the times out of the logs.")
     error_message_limit = Integer(
         "Error [message] [limit]",
