@@ -9,6 +9,7 @@ nav:
   - from-snopt.md
   - Guides:
       - nonlinear.md
+      - routines.md
       - sqp.md
       - methods.md
       - modelling-languages.md
