@@ -1,6 +1,6 @@
 """A model as its author stated it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -49,6 +49,8 @@ class Problem:
     functions: NonlinearFunctions | None = None
     start: StartingPoint | None = None
     set_names: SetNames = SetNames()  # noqa: RUF009 - immutable
+    # The columns that release 0.1.0 found in the same file, if others: its bases count those.
+    former_columns: Callable[[], Sequence[str]] | None = None
 
     @property
     def row_count(self) -> int:

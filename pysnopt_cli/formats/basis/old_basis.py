@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
 from pysnopt_cli.formats.basis.loaded import LoadedBasis
-from pysnopt_cli.formats.basis.values import BASIC, SUPERBASIC, loaded_basis
+from pysnopt_cli.formats.basis.values import AT_LOWER, BASIC, SUPERBASIC, loaded_basis
 from pysnopt_cli.formats.doubts import quoted
 from pysnopt_cli.formats.kinds import seems_to_be
 from pysnopt_cli.formats.numbers import parse_real, why_not_a_number
@@ -36,6 +36,8 @@ def read_old_basis(path: Path, problem: Problem) -> LoadedBasis:
             failure = Exit.BASIS_STATES
             state = file.states()
             value, warnings = file.values()
+            if file.former_columns is not None:
+                state, value = _renumbered(problem, file.former_columns, state, value)
             file.check(state, value)
     except _ContentError as error:
         raise ExitError(failure, str(error)) from None
@@ -44,12 +46,23 @@ def read_old_basis(path: Path, problem: Problem) -> LoadedBasis:
     return LoadedBasis(basis, heading, file.line, 0, problem.row_count, superbasics, warnings)
 
 
+def _renumbered(
+    problem: Problem, former_columns: Sequence[str], state: States, value: Reals
+) -> tuple[States, Reals]:
+    """The states and values for today's columns. One that the file lacks is nonbasic."""
+    places = {name: j for j, name in enumerate(former_columns)}
+    columns = np.array([places.get(name, -1) for name in problem.column_names], np.intp)
+    source = np.concatenate([columns, np.arange(len(former_columns), len(state))])
+    return np.append(state, np.int8(AT_LOWER))[source], np.append(value, np.nan)[source]
+
+
 class _File:
     """Reads the parts of the file, in their order."""
 
     def __init__(self, source: Source, problem: Problem) -> None:
         self.source, self.problem = source, problem
         self.size = problem.column_count + problem.row_count
+        self.former_columns: Sequence[str] | None = None  # if the file counts those
         self.line = 0
         self.lines = self._filled_lines()
 
@@ -59,7 +72,7 @@ class _File:
             above.append(text.rstrip())
             if found := _DIMENSIONS.findall(text):
                 m, n = map(int, found[-1])
-                if (m, n) != self.problem.matrix.shape:
+                if m != self.problem.row_count or not self._fit_columns(n):
                     raise self._fault(
                         f"the basis is for {m} rows and {n} columns, but the model has"
                         f" {self.problem.row_count} and {self.problem.column_count};"
@@ -110,6 +123,16 @@ class _File:
             name = self.problem.describe(int(lacking[0]))
             cause = f"{name} is superbasic (state 2), but no line gives its value"
             raise _ContentError(self.source.name, None, cause)
+
+    def _fit_columns(self, count: int) -> bool:
+        """Whether the model has so many columns, or had as an earlier release read it."""
+        problem = self.problem
+        if count == problem.column_count:
+            return True
+        if not problem.former_columns or len(former := problem.former_columns()) != count:
+            return False
+        self.former_columns, self.size = former, count + problem.row_count
+        return True
 
     def _filled_lines(self) -> Iterator[str]:
         for text in text_lines(self.source):

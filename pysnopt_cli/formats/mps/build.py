@@ -6,7 +6,8 @@ from pysnopt_cli.formats.doubts import Doubts
 from pysnopt_cli.formats.mps.bounds import column_limits, initial_point
 from pysnopt_cli.formats.mps.codes import RowType
 from pysnopt_cli.formats.mps.entries import build_matrix
-from pysnopt_cli.formats.mps.objective import is_maximized, objective_row
+from pysnopt_cli.formats.mps.former import former_columns
+from pysnopt_cli.formats.mps.objective import is_maximized, is_reversed, objective_row
 from pysnopt_cli.formats.mps.records import Records, Sections
 from pysnopt_cli.formats.mps.rows import RowData, read_rows, row_values
 from pysnopt_cli.formats.mps.sets import choose_set
@@ -19,7 +20,7 @@ from pysnopt_cli.model.sparse import SparseMatrix
 def build_problem(sections: Sections, options: Options, doubts: Doubts) -> tuple[Problem, RowData]:
     """The model, and the right-hand sides and ranges from which its rows' limits came."""
     infinity, set_names = options.infinite_bound, sections.set_names
-    _check_nonlinear_counts(sections, options, doubts)
+    check_nonlinear_counts(sections, options, doubts)
     rhs = choose_set("RHS", sections.rhs, set_names, options.rhs, doubts)
     ranges = choose_set("RANGES", sections.ranges, set_names, options.ranges, doubts)
     bounds = choose_set("BOUNDS", sections.bounds, set_names, options.bounds, doubts)
@@ -36,26 +37,28 @@ def build_problem(sections: Sections, options: Options, doubts: Doubts) -> tuple
 
         quadratic, functions = quadratic_terms(sections, objective, options, doubts)
 
+    maximize = is_maximized(sections, options, doubts)
     problem = Problem(
         name=sections.name,
         matrix=matrix,
         lower=np.concatenate([lower, row_lower]),
         upper=np.concatenate([upper, row_upper]),
-        cost=_dense_row(matrix, objective),
+        cost=dense_row(matrix, objective),
         column_names=sections.column_names,
         row_names=sections.row_names,
         constant=0.0 - float(rows.rhs[objective]) if is_free else 0.0,
-        maximize=is_maximized(sections, options, doubts),
+        maximize=maximize != is_reversed(sections, objective, options, doubts),
         objective_row=objective if is_free else None,
         quadratic=quadratic,
         functions=functions,
         start=_start(sections, bounds.reserved, rhs.reserved, lower, upper, infinity, doubts),
         set_names=SetNames(rhs.name, ranges.name, bounds.name),
+        former_columns=former_columns(sections),
     )
     return problem, rows
 
 
-def _check_nonlinear_counts(sections: Sections, options: Options, doubts: Doubts) -> None:
+def check_nonlinear_counts(sections: Sections, options: Options, doubts: Doubts) -> None:
     rows, columns = (len(sections.row_names), "rows"), (len(sections.column_names), "columns")
     for keyword, count, (size, things) in (
         ("Nonlinear constraints", options.nonlinear_constraints, rows),
@@ -66,7 +69,7 @@ def _check_nonlinear_counts(sections: Sections, options: Options, doubts: Doubts
             raise doubts.fault(None, f"{keyword} is {count}, but the model has {size} {things}")
 
 
-def _dense_row(matrix: SparseMatrix, row: int | None) -> Reals:
+def dense_row(matrix: SparseMatrix, row: int | None) -> Reals:
     values = np.zeros(matrix.column_count)
     if row is not None:
         places = np.flatnonzero(matrix.index == row)

@@ -40,10 +40,6 @@ cdef double[EXACT_POWER + 1] POWER_OF_TEN = [
 ]
 
 
-cdef inline bint is_digit(char c) noexcept:
-    return c"0" <= c <= c"9"
-
-
 cdef inline bint starts_character(char c) noexcept:
     """False for the later bytes of a UTF-8 character."""
     return c & 0xC0 != 0x80

@@ -4,6 +4,7 @@ from pysnopt_cli.formats.mps.codes import Section
 from pysnopt_cli.formats.text import without_sequence_number
 
 DATA_SECTIONS = {section.name: section for section in Section if section < Section.QUADRATIC}
+MORE_ROWS = {"LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"}
 QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS", "HESSIAN"}
 OBJECTIVE = {"OBJSENSE": "sense", "OBJSENS": "sense", "OBJNAME": "objective_name"}
 UNSUPPORTED = {
@@ -11,13 +12,12 @@ UNSUPPORTED = {
     "SETS": "special ordered sets",
     "INDICATORS": "indicator constraints",
     "CSECTION": "cones",
-    "LAZYCONS": "lazy constraints",
-    "USERCUTS": "user cuts",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
 }
 _BEFORE_ROWS = {"NAME", "ROWS", *OBJECTIVE}
-KEYWORDS = {"ENDATA", *_BEFORE_ROWS, *DATA_SECTIONS, *QUADRATIC, *UNSUPPORTED}
+KEYWORDS = {"ENDATA", *_BEFORE_ROWS, *DATA_SECTIONS, *MORE_ROWS, *QUADRATIC, *UNSUPPORTED}
+OWNER_FIELD = slice(4, 12)
 _NAME_FIELD = slice(14, 22)
 _DATA_INDENT = 4
 

@@ -30,6 +30,23 @@ def is_maximized(sections: Sections, options: Options, doubts: Doubts) -> bool:
     return True
 
 
+def is_reversed(sections: Sections, row: int | None, options: Options, doubts: Doubts) -> bool:
+    """Whether the objective is one of several, and has a negative weight. Warns of the others."""
+    if row is None or row not in sections.goals:
+        return False
+    goal, name = sections.goals[row], quoted(sections.row_names[row])
+    if len(sections.goals) > 1 and options.objective is None and options.objective_row is None:
+        text = (
+            f"of {len(sections.goals)} objectives only {name} is optimised, whatever their"
+            " priorities; choose another with the SPECS line 'Objective = NAME'"
+        )
+        doubts.add("several objectives", goal.line, text)
+    if goal.weight < 0 and options.maximize is None:
+        text = f"objective {name} has a negative weight, so its sense is the opposite of the file's"
+        doubts.add("negative weight", goal.line, text, harmless=True)
+    return goal.weight < 0
+
+
 def objective_row(
     sections: Sections, types: States, options: Options, doubts: Doubts
 ) -> int | None:

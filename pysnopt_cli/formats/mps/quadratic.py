@@ -15,7 +15,7 @@ from pysnopt_cli.model.arrays import Indices, Mask, Reals
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.sparse import SparseMatrix
 
-_OBJECTIVE, _UNKNOWN = -1, -2  # in place of a row's number
+OBJECTIVE, _UNKNOWN = -1, -2  # in place of a row's number
 _BOTH_TRIANGLES = ("QMATRIX", "QCMATRIX")
 _SYMMETRY_TOLERANCE = 1e-9  # relative: the two triangles may be rounded differently
 
@@ -29,22 +29,26 @@ def quadratic_terms(
     part = np.arange(len(headings), dtype=np.int32).repeat(sizes)
     row = _rows(sections, objective, doubts)[part]
     keep = row != _UNKNOWN
-    for columns in items.owner, items.target:
-        keep[keep] = sections.are_known(columns[keep], items.line[keep], "column", doubts)
     items, part, row = items[keep], part[keep], row[keep]
     require_finite(items, doubts)
 
-    half = _halves(sections, items, part, doubts)  # each line adds this to Q[i, j] and to Q[j, i]
+    half = _halves(sections, items, part, doubts)
+    return symmetric_terms(items, row, half, len(sections.column_names), options, doubts)
+
+
+def symmetric_terms(
+    items: Records, row: Indices, half: Reals, n: int, options: Options, doubts: Doubts
+) -> tuple[SparseMatrix | None, QuadraticRows | None]:
+    """Each item adds its `half` to Q[i, j] and to Q[j, i], of its row or of the `OBJECTIVE`."""
     first = np.concatenate([items.owner, items.target])
     second = np.concatenate([items.target, items.owner])
     row, value = np.tile(row, 2), np.tile(half, 2)
-    ours, theirs = (value != 0) & (row == _OBJECTIVE), (value != 0) & (row != _OBJECTIVE)
-    n = len(sections.column_names)
+    ours, theirs = (value != 0) & (row == OBJECTIVE), (value != 0) & (row != OBJECTIVE)
     hessian = functions = None
     if ours.any():
         hessian = SparseMatrix.from_entries((n, n), first[ours], second[ours], value[ours])
         if not np.isfinite(hessian.value).all():
-            raise doubts.fault(headings[0].line, "a sum of quadratic coefficients is infinite")
+            raise doubts.fault(items.line[0], "a sum of quadratic coefficients is infinite")
     if theirs.any():
         if options.nonlinear_constraints or options.nonlinear_objective_variables:
             cause = "quadratic rows cannot be combined with the nonlinear counts of SPECS"
@@ -58,7 +62,7 @@ def _rows(sections: Sections, objective: int | None, doubts: Doubts) -> Indices:
     headings, names = sections.quadratic_headings, sections.row_names
     wanted = {heading.row for heading in headings} - {""}
     numbers = {name: k for k, name in enumerate(names) if name in wanted} if wanted else {}
-    rows = np.array([numbers.get(h.row, _UNKNOWN) if h.row else _OBJECTIVE for h in headings])
+    rows = np.array([numbers.get(h.row, _UNKNOWN) if h.row else OBJECTIVE for h in headings])
     for heading in headings:
         if heading.keyword == "QCMATRIX" and not heading.row:
             raise doubts.fault(heading.line, "QCMATRIX needs the name of its row")
@@ -69,7 +73,7 @@ def _rows(sections: Sections, objective: int | None, doubts: Doubts) -> Indices:
         return f"row {name} is not in ROWS, so this section is skipped{hint}"
 
     doubts.add_each("unknown row", np.array([h.line for h in lost], np.int32), text)
-    return np.where(rows == objective, _OBJECTIVE, rows).astype(np.int32)
+    return np.where(rows == objective, OBJECTIVE, rows).astype(np.int32)
 
 
 def _halves(sections: Sections, items: Records, part: Indices, doubts: Doubts) -> Reals:

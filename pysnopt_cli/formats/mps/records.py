@@ -73,6 +73,13 @@ class QuadraticHeading(NamedTuple):
     first: int  # its first record
 
 
+class Goal(NamedTuple):
+    """One of several objectives, as Gurobi and CPLEX write them."""
+
+    weight: float
+    line: int
+
+
 class Sections:
     """All that one file holds."""
 
@@ -81,6 +88,9 @@ class Sections:
     sense_comment: Stated | None = None
     objective_name: Stated | None = None
     quadratic_headings: list[QuadraticHeading]
+    goals: dict[int, Goal]  # by row
+    markers: list[tuple[int, str]]  # in the fixed columns: how many columns precede, and the name
+    listed_columns: int  # in COLUMNS; the later ones are declared by a quadratic section
     regular: bool  # the entries come column by column, and none twice
 
     row_names: Names
@@ -95,22 +105,20 @@ class Sections:
     bounds: Records
     quadratic: Records
 
-    def are_known(self, numbers: Indices, lines: Indices, kind: str, doubts: Doubts) -> Mask:
-        """Which of these rows or columns were declared. The others draw a warning."""
+    def with_known(self, kind: str, records: Records, doubts: Doubts) -> Records:
+        """The items whose target, a "row" or a "column", was declared. Others draw a warning."""
         names, section = (
             (self.row_names, "ROWS") if kind == "row" else (self.column_names, "COLUMNS")
         )
-        known = numbers >= 0
-        unknown = numbers[~known]
+        known = records.target >= 0
+        if known.all():
+            return records
+        unknown = records[~known]
 
         def text(k: int) -> str:
-            name = self.unknown_names[-2 - unknown[k]]
+            name = self.unknown_names[-2 - unknown.target[k]]
             hint = suggestion(name, names)
             return f"{kind} {quoted(name)} is not in {section}, so this entry is skipped{hint}"
 
-        doubts.add_each(f"unknown {kind}", lines[~known], text)
-        return known
-
-    def with_known(self, kind: str, records: Records, doubts: Doubts) -> Records:
-        """The items whose target, a "row" or a "column", was declared."""
-        return records.where(self.are_known(records.target, records.line, kind, doubts))
+        doubts.add_each(f"unknown {kind}", unknown.line, text)
+        return records[known]

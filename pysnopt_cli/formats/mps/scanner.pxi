@@ -45,6 +45,12 @@ cdef class Scanner:
         self.current = None if section == OTHER else self.records[section]
         self.owner = NO_OWNER
 
+    def declare_row(self, int key, bytes name):
+        """Record a line of ROWS that `review` has read for itself."""
+        cdef index_t row = self.rows.add(name, len(name))
+        (<RecordTable>self.records[ROWS]).add(key, row, row, 0.0, self.line)
+        return row
+
     def scan(self, bytes block, review):
         """Read lines until `finished` is set, and return how many bytes they took."""
         cdef const char* start = block

@@ -4,18 +4,22 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 
+import numpy as np
+
 from pysnopt_cli.formats.doubts import Doubts, quoted
 from pysnopt_cli.formats.mps import headings
-from pysnopt_cli.formats.mps.codes import Flaw, Section
+from pysnopt_cli.formats.mps.codes import Flaw, RowType, Section
 from pysnopt_cli.formats.mps.kernels import Scanner
-from pysnopt_cli.formats.mps.records import QuadraticHeading, Records, Sections, Stated
+from pysnopt_cli.formats.mps.records import Goal, QuadraticHeading, Records, Sections, Stated
 from pysnopt_cli.formats.names import Names
+from pysnopt_cli.formats.numbers import parse_real
 from pysnopt_cli.formats.source import Source
 from pysnopt_cli.formats.text import text_blocks, without_sequence_number
 from pysnopt_cli.model.complaints import InputError
 
 MAX_TITLE_LINES = 10_000
 
+_MARKS = ("INTORG", "INTEND", "SOSORG", "SOSEND")
 _CUT_SHORT = "the file ends here with no ENDATA line, so it may have been cut short"
 
 
@@ -48,6 +52,7 @@ class _Outline:
         self.scanner = Scanner()
         self.sections = Sections()
         self.sections.quadratic_headings = []
+        self.sections.goals, self.sections.markers = {}, []
         self.section = Section.OTHER
         self.seen: set[Section] = set()
         self.awaited = ""  # the keyword whose value the next line gives
@@ -84,14 +89,28 @@ class _Outline:
     def finish(self) -> Sections:
         found, scanner = self.sections, self.scanner
         found.regular = scanner.records[Section.COLUMNS].is_regular(scanner.rows.count)
-        found.row_names, found.column_names, found.set_names, found.unknown_names = (
-            Names(*table.contents())
-            for table in (scanner.rows, scanner.columns, scanner.sets, scanner.unknown)
+        found.row_names, found.set_names, found.unknown_names = (
+            Names(*table.contents()) for table in (scanner.rows, scanner.sets, scanner.unknown)
         )
         found.rows, found.entries, found.rhs, found.ranges, found.bounds, found.quadratic = map(
             Records.taken_from, scanner.records
         )
+        found.listed_columns = scanner.columns.count
+        if len(found.unknown_names) and len(found.quadratic):
+            self.declare_quadratic_columns()
+        found.column_names = Names(*scanner.columns.contents())
         return found
+
+    def declare_quadratic_columns(self) -> None:
+        """HiGHS and SCIP leave a column out of COLUMNS if it has only quadratic terms."""
+        found = self.sections
+        named = np.concatenate([found.quadratic.owner, found.quadratic.target])
+        number = -2 - np.arange(len(found.unknown_names), dtype=np.int32)
+        for k in np.unique(-2 - named[named < 0]).tolist():
+            number[k] = self.scanner.columns.enter(found.unknown_names[k].encode())
+        for columns in found.quadratic.owner, found.quadratic.target, found.bounds.target:
+            unknown = columns < 0
+            columns[unknown] = number[-2 - columns[unknown]]
 
     def review(self, raw: bytes, flaws: int, culprit: bytes) -> bool:
         """Act on a line that is not plainly data. True has it recorded as data after all."""
@@ -105,7 +124,7 @@ class _Outline:
             self.heading(line, words)
         elif self.section == Section.OTHER:
             self.loose_line(words)
-        elif self.section == Section.COLUMNS and flaws >= Flaw.BAD_NUMBER and self.marker(words):
+        elif self.marker(line, words, flaws) or self.goal(words):
             pass
         elif flaws == Flaw.UNKNOWN_NAME or (not flaws and line[0] in " \t"):
             return True
@@ -141,6 +160,8 @@ class _Outline:
             self.section = headings.DATA_SECTIONS[keyword]
             if keyword == "ROWS":
                 self.indent = headings.indent(line)
+        elif keyword in headings.MORE_ROWS:
+            self.section = Section.ROWS
         elif keyword in headings.QUADRATIC:
             self.section = Section.QUADRATIC
             row = given if keyword in ("QSECTION", "QCMATRIX") else ""
@@ -184,18 +205,37 @@ class _Outline:
             kind = "text above ROWS" if after_name else "title"
             self.doubts.add(kind, line, text, harmless=not after_name)
 
-    def marker(self, words: list[str]) -> bool:
-        """Act on the line, if it is a marker."""
-        bare = [word.strip("'\"\u2018\u2019").upper() for word in words]
-        if "MARKER" not in bare:
+    def goal(self, words: list[str]) -> bool:
+        """Act on the line, if it is Gurobi's `N ROW PRIORITY WEIGHT TOLERANCE TOLERANCE`."""
+        if self.section != Section.ROWS or len(words) != 6 or words[0].upper() != "N":
             return False
+        numbers = [number for word in words[2:] if (number := parse_real(word)) is not None]
+        if len(numbers) < 4:
+            return False
+        row = self.scanner.declare_row(RowType.N, words[1].encode())
+        self.sections.goals.setdefault(row, Goal(numbers[1], self.scanner.line))
+        return True
+
+    def marker(self, line: str, words: list[str], flaws: int) -> bool:
+        """Act on the line, if it is a marker. In the fixed columns, one looks like two entries."""
+        if self.section != Section.COLUMNS:
+            return False
+        bare = [word.strip("'\"\u2018\u2019").upper() for word in words]
+        after = bare[bare.index("MARKER") + 1 :] if "MARKER" in bare else []
+        if not any(word in _MARKS for word in after):
+            return False
+        if flaws < Flaw.BAD_NUMBER:
+            if not flaws & Flaw.BLANK_VALUE:  # entries in rows that have such names
+                return False
+            if name := line.expandtabs()[headings.OWNER_FIELD].strip():
+                self.sections.markers.append((self.scanner.columns.count, name))
         if "SOSORG" in bare:
             raise self.fault("marker SOSORG: special ordered sets are not supported")
         if "INTORG" in bare and not self.has_markers:
             self.has_markers = True
             text = "integer columns start here; they are solved as continuous"
             self.doubts.add("integer columns", self.scanner.line, text)
-        return "INTORG" in bare or "INTEND" in bare
+        return True
 
     def look_past_end(self, rest: bytes) -> None:
         """Old versions of CPLEX wrote the quadratic part as a second model."""

@@ -2,12 +2,6 @@
 #
 # Tables of names and of records, kept in bytearrays so that NumPy takes them without a copy.
 
-cdef struct Slot:
-    uint64_t hash
-    int length
-    index_t successor  # the name's number plus one; 0 in an empty slot
-
-
 cdef enum:
     FIRST_CAPACITY = 64
     WORD = 8  # bytes in a hash
@@ -50,10 +44,6 @@ cdef class NameTable:
     Name k is `text` from offsets[k] to the line feed before offsets[k + 1].
     """
 
-    cdef bytearray text, offsets, slots
-    cdef readonly index_t count
-    cdef size_t mask
-
     def __cinit__(self):
         self.text = bytearray()
         self.offsets = bytearray(sizeof(int64_t))
@@ -63,6 +53,10 @@ cdef class NameTable:
     def number(self, bytes name):
         """The number of a name, or -1."""
         return self.find(name, len(name))
+
+    def enter(self, bytes name):
+        """The number of a name, which is entered if it is new."""
+        return self.add(name, len(name))
 
     def contents(self):
         """Copies of the text and of the offsets."""
@@ -135,10 +129,6 @@ cdef class NameTable:
 cdef class RecordTable:
     """The items of one section, a field to an array. `records.Records` says what they mean."""
 
-    cdef bytearray keys, owners, targets, values, lines
-    cdef readonly index_t count
-    cdef index_t capacity
-
     def __cinit__(self):
         self.keys, self.owners, self.targets = bytearray(), bytearray(), bytearray()
         self.values, self.lines = bytearray(), bytearray()
@@ -158,6 +148,29 @@ cdef class RecordTable:
                     return False
                 last_owners[targets[k]] = owners[k] + 1
         return True
+
+    def by_owner(self, index_t owner_count):
+        """A table of the same items, owner by owner and otherwise in order: a counting sort."""
+        cdef bytearray room = bytearray((owner_count + 1) * sizeof(index_t))
+        cdef index_t* places = <index_t*>data(room)
+        cdef index_t* owners = <index_t*>data(self.owners)
+        cdef RecordTable other = RecordTable()
+        cdef index_t k, place
+        other.resize(self.count)
+        other.count = self.count
+        for k in range(self.count):
+            places[owners[k] + 1] += 1
+        for k in range(owner_count):
+            places[k + 1] += places[k]
+        for k in range(self.count):
+            place = places[owners[k]]
+            places[owners[k]] += 1
+            data(other.keys)[place] = data(self.keys)[k]
+            (<index_t*>data(other.owners))[place] = owners[k]
+            (<index_t*>data(other.targets))[place] = (<index_t*>data(self.targets))[k]
+            (<double*>data(other.values))[place] = (<double*>data(self.values))[k]
+            (<index_t*>data(other.lines))[place] = (<index_t*>data(self.lines))[k]
+        return other
 
     def take(self):
         """Hand over the five arrays, and start again empty."""

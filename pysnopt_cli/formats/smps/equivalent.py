@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import overload
 
@@ -116,7 +117,17 @@ def build_equivalent(core: Core, stages: Stages, tree: list[Level], infinity: fl
         maximize=problem.maximize,
         objective_row=objective,
         set_names=problem.set_names,
+        former_columns=problem.former_columns
+        and partial(_former_copies, problem, stages.of_column, counts),
     )
+
+
+def _former_copies(core: Problem, stage: Indices, counts: list[int]) -> Sequence[str]:
+    """A marker that was taken for a column had the stage of the column before it."""
+    names = core.former_columns() if core.former_columns else core.column_names
+    places = {name: j for j, name in enumerate(core.column_names)}
+    before = np.maximum.accumulate([places.get(name, 0) for name in names], dtype=np.intp)
+    return Copies(names, stage[before], counts)
 
 
 def _spread(usual: Reals, kind: Kind | None, copies: Copies, tree: list[Level]) -> Reals:

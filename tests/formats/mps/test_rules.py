@@ -255,7 +255,6 @@ def test_list_limit(read):
         ("QUADOBJ\n X X 4\n Z X 1", []),
         ("QUADOBJ\n X X 4 Z 1", []),
         ("QUADOBJ\n X X 4\n Z X 0.5\n X Z 0.5", ["repeated coefficient"]),
-        ("QUADOBJ\n X X 4\n Z X 1\n W X 1\n X W 1", ["unknown column"] * 2),
         ("QMATRIX\n X X 4\n Z X 1\n X Z 1", []),
         ("QMATRIX\n X X 4\n Z X 2", ["lopsided matrix"]),
         ("QSECTION\n X X 4\n X Z 1", []),

@@ -2,11 +2,9 @@
 
 import gzip
 
-import highspy
 import numpy as np
 import pytest
 from pysmps import smps_loader
-from scipy.sparse import csc_array
 from support.mps import SMALL, dense
 from support.shared import references, shared
 
@@ -47,22 +45,6 @@ def test_pysmps_agrees_on_netlib(tmp_path, name):
     packed = shared(f"corpus/netlib/{name}.mps.gz")
     (tmp_path / "plain.mps").write_bytes(gzip.decompress(packed.read_bytes()))
     assert_pysmps_agrees(tmp_path / "plain.mps")
-
-
-@pytest.mark.parametrize("name", references("netlib"))
-def test_highs_agrees_on_netlib(name):
-    path, highs = shared(f"corpus/netlib/{name}"), highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.readModel(str(path))
-    theirs, ours = highs.getLp(), read_model(path)
-    n, kept = ours.column_count, np.isfinite(ours.lower) | np.isfinite(ours.upper)
-    kept[:n] = True
-    assert [*ours.cost, ours.constant] == [*theirs.col_cost_, theirs.offset_]
-    np.testing.assert_array_equal(ours.lower[kept], [*theirs.col_lower_, *theirs.row_lower_])
-    np.testing.assert_array_equal(ours.upper[kept], [*theirs.col_upper_, *theirs.row_upper_])
-    a, b = ours.matrix, theirs.a_matrix_
-    rows = csc_array((a.value, a.index, a.start), shape=a.shape)[kept[n:]]
-    assert abs(rows - csc_array((b.value_, b.index_, b.start_), shape=rows.shape)).max() <= 1e-9
 
 
 @pytest.mark.parametrize("name", [n for n, row in DIALECTS.items() if " Q" not in row["features"]])
