@@ -10,13 +10,35 @@ BUILD ?= build/release
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=$(BUILD) \
 	$(addprefix --config-settings=setup-args=,$(SETUP))
 
-.PHONY: generate manual check-install run test lint bench clean test-checked fuzz fuzz-each
+.PHONY: generate manual check-install run test lint bench clean test-checked test-clients bench-dymos fuzz fuzz-each
 
 run: $(VENV)/installed
 	$(BIN)/pysnopt problems/diet.mps problems/diet.spc
 
 test: $(VENV)/installed $(VENV)/with-test
 	$(WITH) $(BIN)/pytest -n auto
+
+# The real pyOptSparse, OpenMDAO, Dymos and pygmo, with pysnopt installed from a wheel. Needs
+# micromamba: pyOptSparse is not on PyPI, and only its build for Python 3.13 allows NumPy 2.
+CLIENTS ?= build/clients-env
+test-clients: $(CLIENTS)/installed
+	$(CLIENTS)/bin/pytest tests/clients tests/hosts
+
+# make bench-dymos ARGS="ssto --log"
+bench-dymos: $(CLIENTS)/installed
+	$(CLIENTS)/bin/python -m benchmarks dymos $(ARGS)
+
+$(CLIENTS)/created:
+	micromamba create --yes --quiet --prefix $(CLIENTS) --channel conda-forge \
+		python=3.13 pyoptsparse=2.13.0 "numpy>=2" pip
+	$(CLIENTS)/bin/python -m pip install --quiet "meson-python>=0.19" ninja "Cython>=3.1" pytest \
+		casadi openmdao==3.45.1 dymos==1.15.1 parameterized matplotlib pygmo pygmo_plugins_nonfree
+	touch $@
+
+$(CLIENTS)/installed: $(CLIENTS)/created $(SOURCES)
+	PATH="$(abspath $(CLIENTS))/bin:$$PATH" python -m pip install --quiet --no-build-isolation \
+		--config-settings=build-dir=build/clients .
+	touch $@
 
 # The kernels with bounds checks and AddressSanitizer (Linux). Python's own allocator would hide
 # small overruns, and the C++ runtime must be loaded early for the peers' exceptions to work.

@@ -81,5 +81,16 @@ foreach folder, name : modules
   place += 1
 endforeach
 
-# pyproject.toml keeps the Cython sources out of the wheel.
+# SNOPT's C interface, under the name that CasADi's plugin is linked to.
+if host_machine.system() != 'windows'
+  shared_library(
+    'snopt7',
+    'pysnopt_cli/hosts/stand_in/snopt7.c',
+    dependencies: dependency('dl'),
+    install: true,
+    install_dir: py.get_install_dir() / 'pysnopt_cli/hosts/stand_in',
+  )
+endif
+
+# pyproject.toml keeps the C and Cython sources out of the wheel.
 install_subdir('pysnopt_cli', install_dir: py.get_install_dir())

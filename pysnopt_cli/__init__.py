@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pysnopt_cli.api.minimize import minimize
     from pysnopt_cli.api.run import read_model, solve
     from pysnopt_cli.formats.specs import read_specs
+    from pysnopt_cli.hosts.switch import as_snopt
     from pysnopt_cli.model.exits import Exit
     from pysnopt_cli.model.functions import Stop
     from pysnopt_cli.model.options import Options
@@ -26,6 +27,7 @@ __all__ = [
     "Problem",
     "Result",
     "Stop",
+    "as_snopt",
     "make_problem",
     "minimize",
     "read_model",
@@ -39,6 +41,7 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "model.result",
     "Stop": "model.functions",
+    "as_snopt": "hosts.switch",
     "make_problem": "api.build",
     "minimize": "api.minimize",
     "read_model": "api.run",

@@ -19,7 +19,7 @@ from pysnopt_cli.model.version import __version__
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-COMMANDS = ("solve", "batch", "check", "options", "explain")
+COMMANDS = ("solve", "batch", "check", "options", "explain", "as-snopt")
 _OWN_FLAGS = ("--help", "-h", "--version")
 _EXAMPLES = """\b
 Examples:
@@ -45,7 +45,8 @@ class SolveByDefault(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"pysnopt_cli.cli.{cmd_name}"), cmd_name)
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(import_module(f"pysnopt_cli.cli.{name}"), name)
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -14,7 +14,7 @@ from pysnopt_cli.jobs.paths import written
 from pysnopt_cli.jobs.reading import Reading
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.jobs.signals import StopRequest
-from pysnopt_cli.model.events import Checkpoint, Event
+from pysnopt_cli.model.events import Checkpoint, Event, Listener
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.result import Counts, Result
 from pysnopt_cli.report.events import show
@@ -59,7 +59,8 @@ class Stage:
         self._logs.begin(self._settings, self._reading, self._warnings, first)
         self._logs.both(*self._start.lines)
 
-    def solve(self, stop: StopRequest) -> Result:
+    def solve(self, stop: StopRequest, listener: Listener | None = None) -> Result:
+        """The `listener` hears each event after the logs."""
         failure = self._reading.failure or self._start.failure
         if failure:
             return self._abandon(failure)
@@ -72,6 +73,8 @@ class Stage:
                 save_checkpoint(event, log, self._outputs)
             else:
                 show(event, log)
+            if listener:
+                listener(event)
 
         def interrupted() -> bool:
             """Also when nothing is left to write to, as after `pysnopt model | head`."""
