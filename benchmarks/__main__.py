@@ -11,6 +11,7 @@ COMMANDS = (
     "units",
     "compare",
     "derivatives",
+    "dymos",
     "restart",
     "control",
     "profile",
