@@ -81,6 +81,8 @@ foreach folder, name : modules
   place += 1
 endforeach
 
+subdir('pysnopt_cli/model/guard')
+
 # SNOPT's C interface, under the name that CasADi's plugin is linked to.
 if host_machine.system() != 'windows'
   shared_library(

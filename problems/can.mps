@@ -1,7 +1,6 @@
 * The can that holds a litre with the least metal. Its functions are in Fortran.
 * The minimum is 553.58104 square centimetres, with a radius of 5.419 and twice that height.
-*   gfortran -shared -fPIC -O2 can.f90 -o can.so
-*   pysnopt can.mps can.spc --functions can.so
+*   pysnopt can.mps can.spc --functions can.f90
 NAME          CAN
 ROWS
  G  VOLUME

@@ -133,8 +133,13 @@ Begin defaults
 *  Total real workspace            no cap
 
 * Compiled functions
+*  Argument list                   SNOPT
+*  Objective routine               funobj
+*  Constraint routine              funcon
    User character workspace        500
    User integer workspace          100000
    User real workspace             100000
+*  Problem number                  0
+*  Workspace (user)                0
 
 End defaults

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from pysnopt_cli.jobs import THREAD_COUNTS, status
 from pysnopt_cli.jobs.signals import StopRequest
+from pysnopt_cli.model.guard import kernels as guard
 
 
 def main() -> int:
@@ -14,7 +15,10 @@ def main() -> int:
     for name in THREAD_COUNTS:
         os.environ.setdefault(name, "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    if not os.environ.get("_PYSNOPT_COMPLETE"):  # for which click ends the process itself
+        guard.watch()
     code = run(sys.argv[1:])
+    guard.release()
     gc.freeze()  # nor is there any point in collecting on the way out
     return code
 

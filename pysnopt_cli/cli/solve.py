@@ -39,7 +39,7 @@ def _units(ctx: click.Context, param: click.Parameter, given: Sequence[str]) -> 
 @click.command(epilog=_EXAMPLES, short_help="Solve a model. The word `solve` may be left out.")
 @parameters.model_and_specs
 @parameters.option_lines
-@click.option("--functions", type=FILE, help="funobj and funcon: a Python file or a library.")
+@click.option("--functions", type=FILE, help="funobj and funcon: Python, Fortran, C or a library.")
 @click.option("--print", "print_file", type=FILE, help="The full log and the solution.")
 @click.option("--summary", "summary_file", type=FILE, help="The brief log [standard output].")
 @click.option("--solution", "solution_file", type=FILE, help="The solution, with more digits.")

@@ -55,5 +55,5 @@ def read_model(
     if needs_functions:
         from pysnopt_cli.formats.functions import attach_functions
 
-        return attach_functions(problem, options, functions)
+        return attach_functions(problem, options, functions, strict, warn)
     return problem

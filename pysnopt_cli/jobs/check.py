@@ -1,5 +1,7 @@
 """Reading a job's files and describing them, without a solve."""
 
+from collections.abc import Callable
+
 from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.jobs.job import Job
 from pysnopt_cli.jobs.paths import check_readable
@@ -10,15 +12,19 @@ from pysnopt_cli.report.inspection import mistake_lines, range_lines
 from pysnopt_cli.report.statistics import matrix_lines, size_lines
 
 
-def check_job(job: Job) -> list[str]:
-    """What there is to say of the model as the first block reads it. Raises RefusedError."""
+def check_job(job: Job, say: Callable[..., None]) -> int:
+    """Describe the model as the first block reads it, and give a status. Raises RefusedError."""
     with refusing_bad_input():
         check_readable(job.model, "model")
+        if job.functions:
+            check_readable(job.functions, "functions")
         blocks = read_settings(job)
         options = blocks[0].options
         warnings = [warning for settings in blocks for warning in settings.warnings]
         try:
-            problem = read_model(job.model, options, strict=job.strict, warn=warnings.append)
+            problem = read_model(
+                job.model, options, functions=job.functions, strict=job.strict, warn=warnings.append
+            )
         except ExitError as error:
             raise RefusedError(str(error), BAD_MODEL) from None
         except MemoryError:
@@ -27,7 +33,7 @@ def check_job(job: Job) -> list[str]:
     kind = "quadratic" if problem.quadratic else "linear"
     kind = "nonlinear" if problem.functions or options.declares_nonlinear else kind
     sense = "maximized" if maximize else "minimized"
-    return [
+    say(
         f" {problem.name or job.model}: a {kind} program, to be {sense}",
         *([""] if warnings else []),
         *(f" {warning}" for warning in dict.fromkeys(warnings)),
@@ -35,4 +41,9 @@ def check_job(job: Job) -> list[str]:
         *size_lines(problem),
         *range_lines(problem),
         *mistake_lines(problem),
-    ]
+    )
+    if not job.functions:
+        return 0
+    from pysnopt_cli.jobs.verification import verify_functions
+
+    return verify_functions(problem, job, blocks[0], say)

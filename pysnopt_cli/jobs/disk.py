@@ -79,6 +79,9 @@ class GrowingFile:
         self._file.write(encoded(text))
         self._file.flush()
 
+    def fileno(self) -> int:
+        return self._file.fileno()
+
     def close(self) -> None:
         self._file.close()
         if self._earlier:

@@ -37,6 +37,10 @@ class Outputs:
         self._logs.add(path)
         return partial(self._append, path)
 
+    def descriptor(self, path: str) -> int | None:
+        """Of a log that has been written to. None if it is on the screen, or has failed."""
+        return self._open[path].fileno() if path in self._open else None
+
     def save(self, path: str, pieces: Iterable[str | bytes]) -> bool:
         """Replace a file, or add to a stream or a log of that name. Tells whether all went well."""
         try:

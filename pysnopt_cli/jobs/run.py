@@ -1,6 +1,7 @@
 """Running one job: read, solve and write, for each SPECS block."""
 
 from contextlib import nullcontext
+from functools import partial
 
 from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.bases import Start, choose_start
@@ -46,7 +47,15 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
             start = choose_start(reading.problem, settings.options, basis, job.strict)
         stage = Stage(job, settings, reading, start, console, outputs)
         stage.open_logs(first=settings is blocks[0])
-        result = stage.solve(stop)
+        solve = partial(stage.solve, stop)
+        if job.functions and reading.problem:
+            from pysnopt_cli.jobs.routines import solve_connected
+
+            result = solve_connected(
+                solve, reading.problem, job, settings, outputs.descriptor, stage.warn
+            )
+        else:
+            result = solve()
         is_last = settings is blocks[-1] or stop()
         stage.finish(result, stop, is_last)
         if is_last:

@@ -18,6 +18,8 @@ class Settings(NamedTuple):
     title: str = ""
     lines: Sequence[str] = ()
     warnings: Sequence[InputWarning] = ()
+    data: Sequence[str] = ()  # the lines after the block's End
+    as_written: Options = Options()  # with unit numbers, where `options` has paths
 
 
 def read_settings(job: Job) -> list[Settings]:
@@ -25,7 +27,7 @@ def read_settings(job: Job) -> list[Settings]:
     given = read_given(job.specs, job.option_lines)
     settled = []
     for settings, options in zip(given, with_paths(job, [s.options for s in given]), strict=True):
-        warnings = [*settings.warnings, *_unread_starts(options)]
+        warnings = [*settings.warnings, *_unread_starts(options), *_unpassed(job, options)]
         if job.strict:
             refuse_if_any(warnings, options.error_message_limit, BAD_USAGE)
         shown = digest(warnings, options.error_message_limit)
@@ -47,7 +49,10 @@ def read_given(specs: str | None, option_lines: Sequence[str]) -> list[Settings]
         for text in option_lines:
             for line in text.splitlines():
                 block.apply(line, "--option", None)
-    return [Settings(block.options, block.title, block.lines, block.warnings) for block in blocks]
+    return [
+        Settings(block.options, block.title, block.lines, block.warnings, block.data, block.options)
+        for block in blocks
+    ]
 
 
 def _unread_starts(options: Options) -> list[InputWarning]:
@@ -55,4 +60,18 @@ def _unread_starts(options: Options) -> list[InputWarning]:
     return [
         InputWarning("start", path, None, f"not read: the {named[0][0]} file comes first", True)
         for _, path in named[1:]
+    ]
+
+
+def _unpassed(job: Job, options: Options) -> list[InputWarning]:
+    """Keywords for compiled routines that reach none."""
+    idle = [] if options.argument_list in (None, "minos") else options.minos_keywords
+    why = "only MINOS's argument lists pass it on"
+    if not job.functions or job.functions.endswith(".py"):
+        idle = [*options.minos_keywords, *(["Argument list"] if options.argument_list else [])]
+        why = "there are no compiled routines"
+    path = job.specs or "--option"
+    return [
+        InputWarning("no effect", path, None, f"{keyword} has no effect: {why}", True)
+        for keyword in idle
     ]

@@ -14,6 +14,7 @@ from pysnopt_cli.jobs.paths import written
 from pysnopt_cli.jobs.reading import Reading
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.jobs.signals import StopRequest
+from pysnopt_cli.model.complaints import InputWarning
 from pysnopt_cli.model.events import Checkpoint, Event, Listener
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.result import Counts, Result
@@ -58,6 +59,11 @@ class Stage:
         """All that comes before the iterations."""
         self._logs.begin(self._settings, self._reading, self._warnings, first)
         self._logs.both(*self._start.lines)
+
+    def warn(self, warning: InputWarning) -> None:
+        """Of input whose fault shows only during the solve."""
+        self._warnings.append(warning)
+        self._logs.both("", f" {warning}", tone="warning")
 
     def solve(self, stop: StopRequest, listener: Listener | None = None) -> Result:
         """The `listener` hears each event after the logs."""

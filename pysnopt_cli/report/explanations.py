@@ -85,9 +85,11 @@ EXPLANATIONS = {
     ),
     6: Explanation(
         "The nonlinear functions gave no values: they are missing, they asked to stop, they raised "
-        "an exception, or they are undefined at every point tried. The last good point is saved.",
+        "an exception or met a Fortran STOP, or they are undefined at every point tried. The last "
+        "good point is saved.",
         (
             "If SPECS declares nonlinear rows or variables, name their code with `--functions`.",
+            "For compiled routines, check `Argument list` and `Objective routine`.",
             "Bound the variables so that logarithms, roots and quotients are defined.",
             "If compiled functions mean 'undefined' by mode = -1, use `Retry undefined Yes`.",
         ),
@@ -180,7 +182,17 @@ EXPLANATIONS = {
         ("See `pysnopt solve --help`. The model comes first, and then the SPECS file.",),
         "the command cannot be carried out",
     ),
-    70: Explanation("pysnopt itself has failed.", (_REPORT,), "internal fault"),
+    70: Explanation(
+        "pysnopt itself has failed, a compiled routine has crashed, or a library has ended the "
+        "process, as some do when memory runs out. Standard error says which. Nothing more is "
+        "saved.",
+        (
+            "For a routine, check `Argument list`, and compile with `-g -fcheck=bounds`.",
+            "If the job has a memory limit, raise it.",
+            "Otherwise: " + _REPORT[0].lower() + _REPORT[1:],
+        ),
+        "internal fault or crash",
+    ),
     74: Explanation(
         "A write failed after the file was opened: the disk is full, or a pipe was closed. The "
         "file that was there before is whole, and the other outputs were written.",

@@ -20,7 +20,8 @@ def exit_lines(problem: Problem | None, result: Result, options: Options) -> lis
         return [f"EXIT -- {result.message}"]
     from pysnopt_cli.model.snopt7 import info_lines, info_of
 
-    return info_lines(info_of(problem, result, options))
+    interface = "SNOPTC" if options.argument_list == "snoptc" else "SNOPTB"
+    return info_lines(info_of(problem, result, options), interface)
 
 
 def final_lines(

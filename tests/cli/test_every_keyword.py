@@ -33,6 +33,8 @@ RUNS = {
     "hs71": ("hs71.mps hs71.spc --functions hs71.py", ""),
     "nonlinear elastic": ("hs71.mps hs71.spc --functions hs71.py", "Elastic mode 2"),
     "compiled": ("hs71.mps hs71.spc --functions ./c.so", "Verify level -1; Major iterations 3"),
+    "named": ("hs71.mps hs71.spc --functions ./c.so", "Objective routine minos; Major iter 1"),
+    "minos": ("hs71.mps hs71.spc --functions ./c.so", "Objective routine minos; Arg list MINOS"),
     "undefined": ("hs71.mps hs71.spc --functions ./c.so", "User real workspace 7"),
     "valley": ("rosenbrock.mps rosenbrock.spc --functions rosenbrock.py", ""),
     "values": ("rosenbrock.mps rosenbrock.spc --functions values.py", ""),
@@ -152,6 +154,11 @@ WITNESSES = {
     "User character workspace 9": "compiled",
     "User integer workspace 9": "compiled",
     "User real workspace 9": "compiled",
+    "Argument list MINOS": "named",
+    "Objective routine minos": "compiled",
+    "Constraint routine absent": "compiled",
+    "Problem number 9": "minos",
+    "Workspace (user) 200000": "minos",
 }
 SETS = """NAME SETS
 ROWS
@@ -184,6 +191,10 @@ void funobj(int *mode, int *n, double *x, double *f, double *g, int *state,
     *f = x[0] + *lencu + *leniu + *lenru;
     for (int j = 0; j < *n; j++) g[j] = j == 0;
     if (*lenru == 7) *mode = -1;
+}
+void minos(int *mode, int *n, double *x, double *f, double *g, int *state,
+           int *nprob, double *z, int *nwcore) {
+    *f = x[0] + *nprob + *nwcore;
 }
 void funcon(int *mode, int *m, int *n, int *entries, double *x, double *c) {
     c[0] = x[0] * x[1] * x[2] * x[3];

@@ -127,7 +127,7 @@ def test_every_spelling_in_the_table_finds_its_own_option():
 
 
 def test_a_keyword_without_meaning_says_so():
-    (block,) = parse("Rows 4000\nLagrangian Yes\nWorkspace (user) 0\nMPS file 10")
+    (block,) = parse("Rows 4000\nLagrangian Yes\nWorkspace (total) 0\nMPS file 10")
     assert [(w.line, w.harmless, "has no effect" in w.text) for w in block.warnings] == [
         (line, True, True) for line in (1, 2, 3)
     ]

@@ -54,4 +54,4 @@ def test_defaults_follow_other_options():
 
 def test_each_attribute_is_its_keyword_in_snake_case():
     for name, option in TABLE.items():
-        assert name.replace("_", "") == option.keyword.lower().replace(" ", "")
+        assert name.replace("_", "") == "".join(filter(str.isalnum, option.keyword.lower()))

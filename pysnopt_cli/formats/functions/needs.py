@@ -1,23 +1,42 @@
-"""Which of a user's functions a model needs."""
+"""Which of a user's functions a model needs, and by what names."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
-from pysnopt_cli.model.functions import Stop
+from pysnopt_cli.model.functions import Parts, Stop
 from pysnopt_cli.model.options import Options
 
 
+class Needed(NamedTuple):
+    name: str
+    function: Any
+
+
 def find_needed(
-    path: str, options: Options, find: Callable[[str], Any], hint: str = ""
-) -> dict[str, Any]:
-    """funobj and funcon, as far as the options call for them. Raises `Stop` if one is missing."""
-    counts = {
-        "funobj": ("Nonlinear objective variables", options.nonlinear_objective_variables),
-        "funcon": ("Nonlinear constraints", options.nonlinear_constraints),
-    }
-    found = {name: find(name) for name, (_, count) in counts.items() if count}
-    for name, function in found.items():
-        if not callable(function):
-            keyword, count = counts[name]
-            raise Stop(f"{path} has no function {name}, which '{keyword} {count}' calls for.{hint}")
+    path: str, options: Options, find: Callable[[str], Any], hint: str = "", joint: bool = False
+) -> dict[Parts, Needed]:
+    """The functions that the options call for; if `joint`, one for both. Raises `Stop`."""
+    objective, constraint = options.objective_routine, options.constraint_routine
+    variables, rows = options.nonlinear_objective_variables, options.nonlinear_constraints
+    wanted = {}
+    if variables:
+        wanted[Parts.OBJECTIVE] = (
+            objective or "funobj",
+            f"Nonlinear objective variables {variables}",
+        )
+    if rows:
+        wanted[Parts.CONSTRAINTS] = constraint or "funcon", f"Nonlinear constraints {rows}"
+    if joint and wanted:
+        if objective and constraint and objective.lower() != constraint.lower():
+            raise Stop(f"snOptC has one routine, but SPECS names {objective} and {constraint}.")
+        wanted = {Parts.BOTH: (objective or constraint or "usrfun", "Argument list snOptC")}
+    found = {}
+    for parts, (name, line) in wanted.items():
+        if not callable(function := find(name)):
+            keyword = "Constraint" if parts is Parts.CONSTRAINTS else "Objective"
+            raise Stop(
+                f"{path} has no function {name}, which '{line}' calls for.\n"
+                f"If it has another name, say '{keyword} routine NAME'.{hint}"
+            )
+        found[parts] = Needed(name, function)
     return found

@@ -6,7 +6,7 @@ from types import ModuleType
 
 from pysnopt_cli.formats.functions.needs import find_needed
 from pysnopt_cli.model.callables import PythonFunctions, call
-from pysnopt_cli.model.functions import Stop
+from pysnopt_cli.model.functions import Parts, Stop
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.returned import pattern_of
 from pysnopt_cli.model.sparse import SparseMatrix
@@ -17,13 +17,14 @@ _MODULE_NAME = "pysnopt_functions"  # not the file's own, which might hide a mod
 def load_python(path: str, code: bytes, pattern: SparseMatrix, options: Options) -> PythonFunctions:
     """Run the file, and take its functions. Raises `Stop` if that fails."""
     names = vars(_run(path, code))
-    needed = find_needed(path, options, names.get)
+    needed = {parts: it.function for parts, it in find_needed(path, options, names.get).items()}
     given = names.get("hessian_pattern")
     try:
         return PythonFunctions(
             options.nonlinear_objective_variables,
             pattern,
-            **needed,
+            funobj=needed.get(Parts.OBJECTIVE),
+            funcon=needed.get(Parts.CONSTRAINTS),
             funhess=names.get("funhess"),
             hessian_pattern=None if given is None else pattern_of(given),
             s1user=names.get("s1user") or names.get("s1User"),

@@ -25,6 +25,7 @@ class Block:
     def __init__(self, title: str = "") -> None:
         self.title = title
         self.lines: list[str] = []
+        self.data: list[str] = []  # the lines after its End, which a compiled routine may read
         self.warnings: list[InputWarning] = []
         self.known = 0
         self.unknown = 0
@@ -92,8 +93,11 @@ def parse_blocks(lines: Sequence[str], path: str) -> list[Block]:
                 break
         elif block:
             block.apply(line, path, number)
-        elif word and not skipping:
-            outside.append((number, line))
+        elif not skipping:
+            if word:
+                outside.append((number, line))
+            if blocks:
+                blocks[-1].data.append(line.rstrip("\r\n"))
     if not blocks:
         raise InputError(path, None, "there is no Begin ... End block to run: all are skipped")
     if block:
@@ -116,6 +120,7 @@ def _bare_block(lines: Sequence[str], first_words: list[str], path: str) -> Bloc
     end = ends[0] if ends else len(lines)
     for number, line in enumerate(lines[:end], 1):
         block.apply(line, path, number)
+    block.data = [line.rstrip("\r\n") for line in lines[end + 1 :]]
     if block.unknown > _UNKNOWN_PER_KNOWN * block.known:
         first = next(warning for warning in block.warnings if warning.kind == "specs keyword")
         cause = "not a SPECS file: there is no Begin, and " + first.text.rpartition(";")[0]

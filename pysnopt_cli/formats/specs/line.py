@@ -68,7 +68,7 @@ def _identify(words: list[str], text: str) -> Match:
     found = [match for match in keywords.matches(words) if not _is_accident(match, words)]
     if not found:
         raise UnknownKeywordError(words, text)
-    named = [match for match in found if isinstance(match.phrase.option, Name)]
+    named = [it for it in found if isinstance(it.phrase.option, Name) and it.length == 1]
     if len(named) == 1 and len(words) == 2 and len(words[0]) > 2:  # Objective ROW
         return named[0]
     best = keywords.best_matches(found, words, any(map(looks_numeric, words)))
@@ -80,6 +80,8 @@ def _identify(words: list[str], text: str) -> Match:
 
 def _is_accident(match: Match, words: list[str]) -> bool:
     """Whether only the first word fits, and the next say otherwise: `Max iterations 50`."""
+    if match.length > 1 and isinstance(match.phrase.option, Name):  # `Obj r 2` is a row's number
+        return words[1] not in match.phrase.words and any(map(looks_numeric, words[2:3]))
     if match.length > 1 or isinstance(match.phrase.option, Name | File | Inert):
         return False
     return any(keywords.belongs_elsewhere(word, match.phrase) for word in words[1:4])

@@ -31,7 +31,6 @@ class InertOptions:
     workspace = Inert("Workspace", _GROWS)
     debug_level = Inert("Debug [level]", "there is no debugging output")
     sticky_parameters = Inert("Sticky [parameters]", _LIBRARY)
-    problem_number = Inert("Problem [number]", _LIBRARY)
     derivative_option = Inert("Derivative option", "missing derivatives are always estimated")
     feasible_exit = Inert("Feasible exit", "SNOPT 7 has dropped it too")
     multiple_price = Inert("Multiple [price]", _MINOS)

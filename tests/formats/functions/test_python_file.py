@@ -119,7 +119,6 @@ def test_a_bad_file_is_exit_6(tmp_path, code, words):
     ("arguments", "status", "words"),
     [
         ([PROBLEMS / "can.spc"], 6, "name their code with --functions"),
-        ([PROBLEMS / "can.spc", "--functions", PROBLEMS / "can.f90"], 6, "gfortran -shared"),
         ([PROBLEMS / "can.spc", "--functions absent.py"], 64, "absent.py: error: cannot be opened"),
         (["--functions", PROBLEMS / "hs71.py"], 64, "Nonlinear variables"),
     ],

@@ -1,0 +1,1 @@
+py.extension_module('kernels', 'kernels.c', install: true, subdir: 'pysnopt_cli/model/guard')
