@@ -18,26 +18,33 @@ run: $(VENV)/installed
 test: $(VENV)/installed $(VENV)/with-test
 	$(WITH) $(BIN)/pytest -n auto
 
-# The real pyOptSparse, OpenMDAO, Dymos and pygmo, with pysnopt installed from a wheel. Needs
-# micromamba: pyOptSparse is not on PyPI, and only its build for Python 3.13 allows NumPy 2.
-CLIENTS ?= build/clients-env
-test-clients: $(CLIENTS)/installed
-	$(CLIENTS)/bin/pytest tests/clients tests/hosts
+# The real clients, each with pysnopt installed from a wheel. Needs micromamba. There are two
+# environments: conda-forge's pyOptSparse allows NumPy 2 only on Python 3.13, and the wheels of
+# pygmo and of its plugins that fit each other end at 3.11.
+CLIENTS ?= build/clients
+CONDA_dymos := python=3.13 pyoptsparse=2.13.0
+PIP_dymos := casadi openmdao==3.45.1 dymos==1.15.1 parameterized matplotlib
+CONDA_pygmo := python=3.11
+PIP_pygmo := pygmo==2.19.5 pygmo_plugins_nonfree==0.24
+
+test-clients: $(CLIENTS)/dymos/installed $(CLIENTS)/pygmo/installed
+	$(CLIENTS)/dymos/bin/pytest tests/hosts tests/clients/test_pyoptsparse.py tests/clients/test_openmdao.py
+	$(CLIENTS)/pygmo/bin/pytest tests/clients/test_pygmo.py
 
 # make bench-dymos ARGS="ssto --log"
-bench-dymos: $(CLIENTS)/installed
-	$(CLIENTS)/bin/python -m benchmarks dymos $(ARGS)
+bench-dymos: $(CLIENTS)/dymos/installed
+	$(CLIENTS)/dymos/bin/python -m benchmarks dymos $(ARGS)
 
-$(CLIENTS)/created:
-	micromamba create --yes --quiet --prefix $(CLIENTS) --channel conda-forge \
-		python=3.13 pyoptsparse=2.13.0 "numpy>=2" pip
-	$(CLIENTS)/bin/python -m pip install --quiet "meson-python>=0.19" ninja "Cython>=3.1" pytest \
-		casadi openmdao==3.45.1 dymos==1.15.1 parameterized matplotlib pygmo pygmo_plugins_nonfree
+.PRECIOUS: $(CLIENTS)/%/created
+$(CLIENTS)/%/created:
+	micromamba create --yes --quiet --prefix $(abspath $(@D)) --channel conda-forge \
+		$(CONDA_$*) "numpy>=2" pip
+	$(@D)/bin/python -m pip install --quiet "meson-python>=0.19" ninja "Cython>=3.1" pytest $(PIP_$*)
 	touch $@
 
-$(CLIENTS)/installed: $(CLIENTS)/created $(SOURCES)
-	PATH="$(abspath $(CLIENTS))/bin:$$PATH" python -m pip install --quiet --no-build-isolation \
-		--config-settings=build-dir=build/clients .
+$(CLIENTS)/%/installed: $(CLIENTS)/%/created $(SOURCES)
+	PATH="$(abspath $(@D))/bin:$$PATH" $(@D)/bin/python -m pip install --quiet --no-build-isolation \
+		--config-settings=build-dir=$(CLIENTS)/$*-build .
 	touch $@
 
 # The kernels with bounds checks and AddressSanitizer (Linux). Python's own allocator would hide

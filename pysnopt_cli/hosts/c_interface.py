@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pysnopt_cli.hosts.c_routines import ColumnFunctions, UserArrays, VectorFunctions
+from pysnopt_cli.hosts.c_routines import Callback, ColumnFunctions, VectorFunctions
 from pysnopt_cli.hosts.forms import (
     ArgumentError,
     ColumnForm,
@@ -103,6 +103,7 @@ def _reply(workspace: _Workspace, keyword: str, refusal: str | None) -> int:
 
 
 def _solve_c(
+    holds_gil: int,
     struct: int,
     start: int,
     m: int,
@@ -137,7 +138,7 @@ def _solve_c(
     )
     require(routine or not nonlinear_rows + objective_variables, "usrfun is null")
     constant_entries = workspace.session.options.derivative_level >= 2
-    functions = ColumnFunctions(form, routine or 0, _user_arrays(struct), constant_entries)
+    functions = ColumnFunctions(form, _callback(struct, routine, holds_gil), constant_entries)
     states, values, duals = _integers(hs, n + m), _reals(xs, n + m), _reals(pi, m)
     reduced_gradient, result = _reals(rc, n + m), _reals(objective, 1)
     guess = Guess(start != _COLD, states.copy(), values[:n].copy(), duals.copy())
@@ -174,6 +175,7 @@ def _has_opposite_duals(problem: Problem, guess: Guess) -> bool:
 
 
 def _solve_a(
+    holds_gil: int,
     struct: int,
     start: int,
     count: int,
@@ -201,7 +203,7 @@ def _solve_a(
         Entries(_integers(g_rows, g_count), _integers(g_columns, g_count)),
     )
     require(routine or not (len(form.nonlinear) or form.has_nonlinear_objective), "usrfun is null")
-    functions = VectorFunctions(form, routine or 0, _user_arrays(struct))
+    functions = VectorFunctions(form, _callback(struct, routine, holds_gil))
     states = form.reordered(np.append(_integers(x_state, n), _integers(f_state, count)))
     guess = Guess(start != _COLD, states, _reals(x, n).copy(), _reals(f_mul, count)[form.rows])
     lower = np.append(_reals(x_low, n), _reals(f_low, count))
@@ -242,12 +244,13 @@ def _deferring_interrupts() -> Iterator[StopRequest]:
         signal.signal(signal.SIGINT, usual)
 
 
-def _user_arrays(struct: int) -> UserArrays:
+def _callback(struct: int, routine: int | None, holds_gil: int) -> Callback:
     """By 7.7's layout, unless that gives a null iu with a length: 7.6 has its iu there."""
     part = _UserPart.from_address(struct + _USER_PART_77)
     if part.leniu and not part.iu:
         part = _UserPart.from_address(struct + _USER_PART_76)
-    return UserArrays(part.iu, part.leniu, part.ru if part.lenru else None, part.lenru)
+    ru = part.ru if part.lenru else None
+    return Callback(routine or 0, bool(holds_gil), part.iu, part.leniu, ru, part.lenru)
 
 
 def _workspace(struct: int) -> _Workspace:
@@ -299,8 +302,8 @@ ENTRIES = (
     _entry(_set_line, "ps"),
     _entry(_set_integer, "psi"),
     _entry(_set_number, "psd"),
-    _entry(_solve_a, "piiidipipppi" + "p" * 15, INVALID_ARGUMENT),
-    _entry(_solve_c, "piiiiiiiid" + "p" * 14, INVALID_ARGUMENT),
+    _entry(_solve_a, "ipiiidipipppi" + "p" * 15, INVALID_ARGUMENT),
+    _entry(_solve_c, "ipiiiiiiiid" + "p" * 14, INVALID_ARGUMENT),
     _entry(_forget, "p"),
 )
 _TABLE = (c_void_p * len(ENTRIES))(*(ctypes.cast(entry, c_void_p) for entry in ENTRIES))

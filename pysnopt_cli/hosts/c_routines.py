@@ -15,9 +15,12 @@ from pysnopt_cli.model.functions import FunctionValues
 _WORD_LENGTH = 8  # of cu's elements
 
 
-class UserArrays(NamedTuple):
-    """The addresses of the host's iu and ru. pygmo hides an object in iu, with no length."""
+class Callback(NamedTuple):
+    """The addresses of the host's routine, iu and ru. pygmo's iu is an object, with no length."""
 
+    routine: int
+    # The routine must find Python's lock as the host left it: pygmo's runs Python without asking.
+    holds_gil: bool
     integers: int | None
     integer_count: int
     reals: int | None
@@ -27,12 +30,13 @@ class UserArrays(NamedTuple):
 class _Routine:
     """The host's routine, whose last six arguments are cu, iu and ru, each with its length."""
 
-    def __init__(self, address: int, user: UserArrays, *arguments: int | NDArray[Any]) -> None:
+    def __init__(self, user: Callback, *arguments: int | NDArray[Any]) -> None:
         characters = np.full(1, b" " * _WORD_LENGTH)
         iu, ru = c_void_p(user.integers), c_void_p(user.reals)
         every = *arguments, characters, 0, iu, user.integer_count, ru, user.real_count
         self._pointers = [_pointer(argument) for argument in every]
-        self._function = ctypes.CFUNCTYPE(None, *[c_void_p] * len(every))(address)
+        kind = ctypes.PYFUNCTYPE if user.holds_gil else ctypes.CFUNCTYPE
+        self._function = kind(None, *[c_void_p] * len(every))(user.routine)
 
     def __call__(self) -> None:
         self._function(*self._pointers)
@@ -52,9 +56,7 @@ class ColumnFunctions(HostFunctions):
     except that with `constant_entries` an entry of the Jacobian is then the matrix's.
     """
 
-    def __init__(
-        self, form: ColumnForm, address: int, user: UserArrays, constant_entries: bool
-    ) -> None:
+    def __init__(self, form: ColumnForm, user: Callback, constant_entries: bool) -> None:
         super().__init__(form.objective_variables, pattern := form.jacobian())
         self._mode, self._state = np.zeros(1, np.intc), np.zeros(1, np.intc)
         self._x = np.zeros(self.variable_count)
@@ -64,7 +66,7 @@ class ColumnFunctions(HostFunctions):
         self._constants = self._gradient.copy(), self._jacobian.copy()
         sizes = self.objective_variables, *pattern.shape, self.variable_count, len(pattern.index)
         outputs = self._objective, self._gradient, self._constraints, self._jacobian
-        self._routine = _Routine(address, user, self._mode, *sizes, self._x, *outputs, self._state)
+        self._routine = _Routine(user, self._mode, *sizes, self._x, *outputs, self._state)
 
     def call(self, x: Reals, mode: Mode, state: int) -> tuple[int, FunctionValues]:
         self._x[:], self._mode[0], self._state[0] = x, mode, state
@@ -82,7 +84,7 @@ class ColumnFunctions(HostFunctions):
 class VectorFunctions(HostFunctions):
     """usrfunA(Status, n, x, needF, nF, F, needG, neG, G, ...). What G lacks is estimated."""
 
-    def __init__(self, form: FunctionForm, address: int, user: UserArrays) -> None:
+    def __init__(self, form: FunctionForm, user: Callback) -> None:
         count, n = form.shape
         super().__init__(n if form.has_nonlinear_objective else 0, form.jacobian)
         self._form = form
@@ -91,7 +93,7 @@ class VectorFunctions(HostFunctions):
         self._g = np.zeros(len(form.gradient_entries) + len(form.jacobian_entries))
         values = self._need_f, count, self._f
         derivatives = self._need_g, len(self._g), self._g
-        self._routine = _Routine(address, user, self._status, n, self._x, *values, *derivatives)
+        self._routine = _Routine(user, self._status, n, self._x, *values, *derivatives)
 
     def call(self, x: Reals, mode: Mode, state: int) -> tuple[int, FunctionValues]:
         form = self._form

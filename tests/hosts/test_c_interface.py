@@ -14,6 +14,9 @@ from pysnopt_cli.hosts import session
 from pysnopt_cli.hosts.switch import LIBRARY
 
 pytestmark = pytest.mark.skipif(not LIBRARY.exists(), reason="there is no C library")
+needs_compiler = pytest.mark.skipif(
+    LIBRARY.suffix != ".so" or not shutil.which("cc"), reason="needs Linux and a C compiler"
+)
 
 INTS, REALS = POINTER(c_int), POINTER(c_double)
 WORK = c_void_p, INTS, c_void_p, INTS, c_void_p, INTS
@@ -74,12 +77,12 @@ class VectorHost(Host):
         if self.status:
             status[0] = self.status
 
-    def solve(self, start=0):
+    def solve(self, start=0, routine=None):
         a = 3, ints(0, 2, 0), ints(0, 2, 1), reals(1, 1, 1)
         g = 12, self.g_rows, np.tile(ints(0, 1, 2, 3), 3)
         bounds = np.ones(4), np.full(4, 5.0), reals(-HUGE, 25, -HUGE, 40), reals(8, HUGE, HUGE, 40)
         point = self.x, self.x_state, self.x_mul, self.f, self.f_state, self.f_mul
-        head = start, 4, 4, 100.0, 2, USRFUN_A(self.usrfun)
+        head = start, 4, 4, 100.0, 2, routine or USRFUN_A(self.usrfun)
         return self.call("solveA", *head, *a, *g, *bounds, *point, *self.totals)
 
 
@@ -195,7 +198,22 @@ def test_solve_c_solves_an_lp_with_no_function():
     assert (info, objective, x[:3].tolist()) == (1, approx(7), approx([0, 0.5, 3]))
 
 
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+@needs_compiler
+def test_the_hosts_routine_finds_pythons_lock_as_the_host_left_it(tmp_path):
+    (tmp_path / "routine.c").write_text(
+        "int PyGILState_Check(void); int held = -1;\n"
+        "void usrfun(int *status) { held = PyGILState_Check(); *status = -2; }\n"
+    )
+    subprocess.run(["cc", "-shared", "-fPIC", "routine.c", "-o", "routine.so"], check=True)
+    routine = ctypes.CDLL(str(tmp_path / "routine.so"))
+    for loader, held in ((ctypes.PyDLL, 1), (ctypes.CDLL, 0)):
+        host = VectorHost()
+        host.library = loader(str(LIBRARY))
+        assert host.solve(routine=routine.usrfun) == 71
+        assert c_int.in_dll(routine, "held").value == held
+
+
+@needs_compiler
 def test_a_host_without_python_is_told_so(tmp_path):
     (tmp_path / "host.c").write_text(
         "void snInit(void *, char *, char *, int); int setParameter(void *, char *);\n"

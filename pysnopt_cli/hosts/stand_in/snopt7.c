@@ -37,8 +37,8 @@ typedef struct {
     void (*set_line)(Reply *, void *, char *);
     void (*set_integer)(Reply *, void *, char *, int);
     void (*set_real)(Reply *, void *, char *, double);
-    void (*solve_a)(Reply *, SOLVE_A);
-    void (*solve_c)(Reply *, SOLVE_C);
+    void (*solve_a)(Reply *, int, SOLVE_A);
+    void (*solve_c)(Reply *, int, SOLVE_C);
     void (*forget)(Reply *, void *);
 } Entries;
 
@@ -66,6 +66,8 @@ static const Entries *import_entries(void) {
     PYTHON(void, PyGILState_Release, int)(lock);
     return found;
 }
+
+static int holds_gil(void) { return PYTHON(int, PyGILState_Check, void)(); }
 
 static _Atomic(const Entries *) entries; /* null until snInit has found them */
 static _Thread_local int was_interrupted;
@@ -99,15 +101,15 @@ int setRealParameter(void *problem, char *keyword, double value) {
 
 int solveA(SOLVE_A) {
     for (int i = 0; F && i < nF; i++) F[i] = NAN; /* pygmo reads them whatever the INFO */
-    ASK(solve_a, SYSTEM_ERROR, problem, start, nF, n, ObjAdd, ObjRow, usrfun, neA, iAfun, jAvar, A,
-        neG, iGfun, jGvar, xlow, xupp, Flow, Fupp, x, xstate, xmul, F, Fstate, Fmul, nS, nInf,
-        sInf);
+    ASK(solve_a, SYSTEM_ERROR, holds_gil(), problem, start, nF, n, ObjAdd, ObjRow, usrfun, neA,
+        iAfun, jAvar, A, neG, iGfun, jGvar, xlow, xupp, Flow, Fupp, x, xstate, xmul, F, Fstate,
+        Fmul, nS, nInf, sInf);
     return reply.answer;
 }
 
 int solveC(SOLVE_C) {
-    ASK(solve_c, SYSTEM_ERROR, problem, start, m, n, ne, nnCon, nnObj, nnJac, iObj, ObjAdd, usrfun,
-        valJ, indJ, locJ, bl, bu, hs, x, pi, rc, objective, nS, nInf, sInf);
+    ASK(solve_c, SYSTEM_ERROR, holds_gil(), problem, start, m, n, ne, nnCon, nnObj, nnJac, iObj,
+        ObjAdd, usrfun, valJ, indJ, locJ, bl, bu, hs, x, pi, rc, objective, nS, nInf, sInf);
     return reply.answer;
 }
 
