@@ -1,5 +1,6 @@
 """What lies between SNOPT's snInit and its solve: options that arrive singly, files, an INFO."""
 
+import os
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
@@ -15,7 +16,7 @@ from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.bases import Start, choose_start
 from pysnopt_cli.jobs.job import Console, Job
 from pysnopt_cli.jobs.outputs import Outputs
-from pysnopt_cli.jobs.paths import check_paths, starts, with_paths
+from pysnopt_cli.jobs.paths import check_paths, check_readable, starts, with_paths
 from pysnopt_cli.jobs.reading import Reading
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.jobs.signals import StopRequest
@@ -62,7 +63,7 @@ class Session:
     ) -> None:
         """`units` has the files behind the unit numbers. Any other unit NN is fort.NN."""
         self._host = host
-        self._job = Job("", units=dict(units))
+        self._job = Job("", units=dict(units), hints=False)
         self._block = Block()
         self._first = {"print_file": print_unit, "summary_file": summary_unit}
 
@@ -112,6 +113,8 @@ class Session:
     ) -> Result:
         job, block = self._job, self._block
         (options,) = with_paths(job, [self.options])
+        for kind, path in starts(options)[:1]:  # in full, since the host chose the folder
+            check_readable(os.path.abspath(path), kind)
         check_paths(job, [options])
         if not options.given("start"):  # which overrides the argument, as in SNOPT
             options = options.replace(start="warm" if guess.is_warm else "cold")

@@ -25,6 +25,7 @@ class Job(NamedTuple):
     diagnose: bool = False
     strict: bool = False
     quiet: bool = False
+    hints: bool = True  # after a failed run. They name flags, which only the command has
 
 
 class Console(NamedTuple):

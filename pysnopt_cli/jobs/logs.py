@@ -72,7 +72,7 @@ class Logs:
 
     def end(self, problem: Problem | None, result: Result) -> None:
         """Hints, and the summary's last line."""
-        if result.exit is not Exit.OPTIMAL and (self.summary or self.print):
+        if self._job.hints and result.exit is not Exit.OPTIMAL and (self.summary or self.print):
             from pysnopt_cli.report.hints import hint_lines
 
             with suppress(MemoryError):  # the run can do without

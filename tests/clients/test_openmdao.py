@@ -7,6 +7,7 @@ import sys
 import openmdao.api as om
 import pytest
 from pytest import approx
+from support.manual import check_example
 from support.shared import ROOT
 
 from pysnopt_cli.hosts.switch import MODULE_VARIABLE
@@ -67,3 +68,7 @@ def test_dymos_reaches_the_objectives_that_its_own_tests_assert():
     command = [sys.executable, "-m", "benchmarks", "dymos", "--recorded", "brach*", "hyper*"]
     run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert "2 with right derivatives, 2 are reached" in run.stdout, run.stdout + run.stderr
+
+
+def test_the_manuals_example(capsys):
+    check_example("OpenMDAO and Dymos", capsys)

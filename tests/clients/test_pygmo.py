@@ -9,6 +9,7 @@ import pytest
 from pygmo_plugins_nonfree import snopt7
 from pytest import approx
 from support import hs71
+from support.manual import check_example
 
 import pysnopt_cli
 
@@ -88,3 +89,7 @@ def test_a_misspelt_option_is_an_error():
 def test_the_models_exception_reaches_the_caller():
     with pytest.raises(Exception, match="the model's own"):
         evolve(Raising(), [0.0])
+
+
+def test_the_manuals_example(capsys):
+    check_example("pygmo", capsys)

@@ -8,6 +8,7 @@ import pytest
 from pyoptsparse import SNOPT, History, Optimization
 from pytest import approx
 from support import hs71
+from support.manual import check_example
 
 
 class Model:
@@ -124,3 +125,7 @@ def test_both_time_limits_act(options, arguments, info):
     solution = Model(fail=lambda model: time.sleep(0.02) or 0).solve(options, **arguments)
     assert solution.optInform["value"] == info
     assert np.isfinite(solution.xStar["x"]).all()
+
+
+def test_the_manuals_example(capsys):
+    check_example("pyOptSparse", capsys)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from support import hs71
+from support.manual import check_example
 
 import pysnopt_cli
 from pysnopt_cli.hosts.session import Session
@@ -244,3 +245,7 @@ def test_ctrl_c_ends_the_solve_and_then_reaches_the_script():
     finally:
         signal.signal(signal.SIGINT, usual)
     assert "INFO  74" in Path("ours.out").read_text()
+
+
+def test_the_manuals_example(capsys):
+    check_example("CasADi", capsys)

@@ -197,8 +197,10 @@ def test_a_request_to_stop_ends_the_run_at_the_last_good_point(answer, options):
         ({"Old basis file": 12}, 91),  # there is no fort.12
     ],
 )
-def test_an_option_gives_its_info(options, info):
+def test_an_option_gives_its_info(options, info, capsys):
     assert Host().solve(options).info == info
+    logs = "".join(path.read_text() for path in Path().glob("*.out"))
+    assert not re.search(r"--\w", logs + capsys.readouterr().err)  # a host has no flags to give
 
 
 @pytest.mark.parametrize(("row", "bound", "info"), [(5, 200, 13), (6, 1, 11)])
