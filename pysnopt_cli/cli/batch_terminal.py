@@ -12,6 +12,7 @@ from pysnopt_cli.cli.batch import closing_words
 from pysnopt_cli.cli.terminal import STYLES
 from pysnopt_cli.jobs.batch.plan import Entry
 from pysnopt_cli.jobs.batch.task import Report
+from pysnopt_cli.report.masking import masked
 
 _MOST_ROWS = 20  # with the heading and the closing words, one screen
 
@@ -37,7 +38,7 @@ class TerminalAudience:
         self._bar.stop()
 
     def warn(self, text: str) -> None:
-        self._console.print(Text(text, STYLES["warning"]), soft_wrap=True)
+        self._console.print(Text(masked(text), STYLES["warning"]), soft_wrap=True)
 
     def begin(self, total: int, already_done: int) -> None:
         self._task = self._bar.add_task("", total=total, completed=already_done)
@@ -66,7 +67,7 @@ class TerminalAudience:
             grid.add_row(
                 Text(name),
                 Text(str(report.inform), style),
-                Text(report.message, style),
+                Text(masked(report.message), style),
                 "" if report.objective is None else f"{report.objective:.8g}",
                 "" if report.iterations is None else str(report.iterations),
                 "" if report.seconds is None else f"{report.seconds:.2f}",

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import TextIO
 
 from pysnopt_cli.jobs.status import WRITE_FAILED, RefusedError, reason
+from pysnopt_cli.report.masking import masked
 
 
 def prepare_streams() -> None:
@@ -25,7 +26,7 @@ def write_plainly(stream: TextIO | None, text: str, tone: str = "plain") -> None
     if stream is None:
         raise OSError(errno.EBADF, "it is closed")
     try:
-        stream.write(text)
+        stream.write(masked(text) if stream.isatty() else text)  # a piped basis keeps its names
         stream.flush()
     except OSError:
         abandon(stream)
@@ -46,13 +47,13 @@ def complain(message: str) -> None:
 
             Terminal(sys.stderr).write(message + "\n", "failure")
         else:
-            write_plainly(sys.stderr, message + "\n")
+            write_plainly(sys.stderr, masked(message) + "\n")
 
 
 def say(*lines: str) -> None:
     """Write a command's answer on standard output."""
     try:
-        write_plainly(sys.stdout, "\n".join(lines) + "\n")
+        write_plainly(sys.stdout, masked("\n".join(lines)) + "\n")
     except OSError as error:
         message = f"standard output: error: writing failed: {reason(error)}"
         raise RefusedError(message, WRITE_FAILED) from None

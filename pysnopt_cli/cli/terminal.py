@@ -7,7 +7,9 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from pysnopt_cli.report.fields import known
 from pysnopt_cli.report.log import Progress, Tone
+from pysnopt_cli.report.masking import masked
 
 STYLES: dict[Tone, str] = {
     "plain": "",
@@ -45,7 +47,7 @@ class Terminal:
     def write(self, text: str, tone: Tone) -> None:
         if tone in ("success", "failure"):  # the EXIT line
             self._live.stop()
-        self._console.print(Text(text, STYLES[tone]), end="", soft_wrap=True)
+        self._console.print(Text(masked(text), STYLES[tone]), end="", soft_wrap=True)
 
     def watch(self, progress: Progress) -> None:
         if self._progress is None or progress.major or not self._progress.major:
@@ -59,7 +61,8 @@ class Terminal:
         minutes, seconds = divmod(int(time.monotonic() - self._started), 60)
         line = (
             f" {minutes}:{seconds:02d}  {'major' if progress.major else 'itn'} {progress.iteration}"
-            f"  objective {progress.objective:.7g}  infeas {progress.infeasibility:.1e}"
+            f"  objective {known(progress.objective, '.7g')}"
+            f"  infeas {known(progress.infeasibility, '.1e')}"
             "  Ctrl-C stops "
         )
         return Text(line, "reverse", no_wrap=True, overflow="crop")

@@ -111,6 +111,7 @@ class Stage:
             if self._job.diagnose or self._options.sensitivity:
                 from pysnopt_cli.jobs.analysis import analyse
 
+                log.json_file = self._job.json if is_last else None
                 record |= analyse(result, log, self._job.diagnose, stop)
         if is_last:
             self._save_results(result, record)

@@ -67,7 +67,7 @@ def _infeasible(
     problem: Problem, solution: Solution, options: Options, diagnosed: bool
 ) -> Iterator[str]:
     size, variable = solution.primal_infeasibility
-    if not diagnosed and variable >= 0:
+    if not diagnosed and variable >= 0 and not np.isnan(size):
         yield (
             f"{problem.describe(variable)} is violated most, by {size:.3g}. "
             "--diagnose finds the rows and bounds that conflict."
@@ -101,6 +101,8 @@ def _unfinished(result: Result, solution: Solution, options: Options) -> str:
     state = (
         f"still has {count} infeasibilit{'ies' if count > 1 else 'y'}" if count else "is feasible"
     )
+    if not count and np.isnan(solution.basis.value).any():
+        state = "has not been evaluated"
     raise_it = f"raise the {_LIMITS[result.exit]} and " if result.exit in _LIMITS else ""
     restarts = {
         "--old-basis": options.new_basis_file,
@@ -118,7 +120,7 @@ def _unfinished(result: Result, solution: Solution, options: Options) -> str:
 
 def _stalled(problem: Problem, solution: Solution, options: Options) -> Iterator[str]:
     size, variable = solution.dual_infeasibility
-    if variable >= 0:
+    if variable >= 0 and not np.isnan(size):
         check = problem.functions and options.verify_level < 3
         advice = ' -o "Verify level 3" checks the derivatives.' if check else ""
         yield (

@@ -10,6 +10,8 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result, Solution
+from pysnopt_cli.report.fields import known
+from pysnopt_cli.report.masking import masked_name, masked_names
 from pysnopt_cli.report.states import state_keys, state_names
 
 _STATUS = {0: "Optimal Soln", 1: "Infeasible", 2: "Unbounded", 3: "Excess itns", 5: "Excess itns"}
@@ -40,7 +42,7 @@ def listing(problem: Problem, result: Result, options: Options, exponents: bool)
     value, lower, upper = solution.basis.value, problem.lower, problem.upper
     is_basic = solution.basis.state == State.BASIC
     reduced = _without_noise(
-        solution.reduced_gradient, is_basic, np.abs(solution.duals).max(initial=0)
+        solution.reduced_gradient, is_basic, np.fmax.reduce(np.abs(solution.duals), initial=0)
     )
     if problem.objective_row is not None and result.exit is not Exit.INFEASIBLE:
         reduced[n + problem.objective_row] = -1.0  # SNOPT's convention, in both senses
@@ -57,7 +59,13 @@ def listing(problem: Problem, result: Result, options: Options, exponents: bool)
             numbers = range(part.start + 1, part.stop + 1)
             others = range(other + start + 1, other + stop + 1)
             rows = zip(
-                numbers, names[start:stop], keys[part], states[part], *fields, others, strict=True
+                numbers,
+                masked_names(names[start:stop]),
+                keys[part],
+                states[part],
+                *fields,
+                others,
+                strict=True,
             )
             yield "".join([record % row for row in rows])
 
@@ -74,9 +82,10 @@ def listing(problem: Problem, result: Result, options: Options, exponents: bool)
 
 def _heading(problem: Problem, result: Result, solution: Solution) -> str:
     row = "" if problem.objective_row is None else problem.row_names[problem.objective_row]
+    objective = known(solution.objective, ".10E", 22)
     lines = [
         "1",
-        f" Name           {problem.name:<24} Objective Value{solution.objective + 0.0:22.10E}",
+        f" Name           {problem.name:<24} Objective Value{objective}",
         "",
         f" Status         {status_words(result.exit):<24} Iteration {result.iterations:6d}"
         f"    Superbasics {result.superbasics:5d}",
@@ -87,7 +96,7 @@ def _heading(problem: Problem, result: Result, solution: Solution) -> str:
         f" Bounds         {problem.set_names.bounds}",
         "",
     ]
-    return "".join(line.rstrip() + "\n" for line in lines)
+    return "".join(masked_name(line.rstrip()) + "\n" for line in lines)
 
 
 def _slack_activity(activity: Reals, lower: Reals, upper: Reals) -> Reals:
@@ -115,5 +124,6 @@ def _fields(values: Reals, exponents: bool) -> list[str]:
         texts[distinct == sign * np.inf] = (
             f"{sign * 1e20:16.6E}" if exponents else "None ".rjust(16)
         )
+    texts[np.isnan(distinct)] = " " * 16  # never computed
     fields: list[str] = texts[place].tolist()
     return fields

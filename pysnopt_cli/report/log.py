@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.report.masking import masked
 
 Tone: TypeAlias = Literal["plain", "warning", "hint", "success", "failure"]
 Sink: TypeAlias = Callable[[str, Tone], None]  # takes whole lines; a terminal colours the tones
@@ -31,7 +32,7 @@ class Channel:
         if self._after_blank and lines and not lines[0]:
             lines = lines[1:]
         if self._sink and lines:
-            self._sink("\n".join(lines) + "\n", tone)
+            self._sink(masked("\n".join(lines)) + "\n", tone)
             self._after_blank = not lines[-1]
             self._heading = ""
 
@@ -73,6 +74,7 @@ class Log:
         self.print = print
         # Lines for the final block that only a method knows. A later one replaces its key's.
         self.closing: dict[str, str] = {}
+        self.json_file: str | None = None  # where this solve's JSON is to go
         self._watchers = watchers
 
     def both(self, *lines: str, tone: Tone = "plain") -> None:

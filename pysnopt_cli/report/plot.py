@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.report.log import Progress
+from pysnopt_cli.report.masking import masked_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +51,7 @@ def draw(name: str, history: History, result: Result, format: str) -> bytes:
     points = _with_final_point(history.points, result)
     major = any(point.major for point in points)
     figure = Figure(figsize=(7, 7), dpi=120, layout="constrained")
+    name = masked_name(name)
     figure.suptitle(f"{name}: {result.message}" if name else result.message, parse_math=False)
     panels = figure.subplots(3, sharex=True)
     series = {
@@ -66,7 +68,7 @@ def draw(name: str, history: History, result: Result, format: str) -> bytes:
         panel.spines[["top", "right"]].set_visible(False)
         if place:
             _use_log_scale(panel, values)
-    if result.objective is not None:
+    if result.objective is not None and not math.isnan(result.objective):
         panels[0].set_title(f"Final objective {result.objective:.10g}", loc="right", size="medium")
     panels[-1].set_xlabel("Major iteration" if major else "Iteration")
     panels[-1].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -1,7 +1,8 @@
-"""The ranges of `Sensitivity Yes`, in the PRINT file and for the JSON."""
+"""The ranges of `Sensitivity Yes`, in a log and for the JSON."""
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from pysnopt_cli.model.analysis import Sensitivity
 from pysnopt_cli.model.arrays import Reals
@@ -11,6 +12,7 @@ from pysnopt_cli.report.log import Log
 from pysnopt_cli.report.record import numbers
 
 _SHORTEST_NAME = 8
+_SUMMARY_LINES = 42  # of one table, with its heading
 
 
 def show_ranges(
@@ -22,21 +24,31 @@ def show_ranges(
     bounds = {"bound": ranges.bound, "bound_from": ranges.bound_from, "bound_to": ranges.bound_to}
     row_bounds = {name: values[rows] for name, values in bounds.items()}
     column_bounds = {name: values[columns] for name, values in bounds.items()}
-    if log.print:
-        log.print.write(
-            "",
-            " Sensitivity: how far one cost or bound can move with the basis still optimal",
-            *_table("Column", problem.column_names, {"value": value[columns], **costs}),
-            *_table("Row", problem.row_names, {"dual": price[rows], **row_bounds}),
-            *_table(
-                "Column", problem.column_names, {"reduced_cost": price[columns], **column_bounds}
-            ),
-        )
-        log.summary.write("", f" Ranges printed on file  {log.options.print_file}")
+    tables = (
+        _table("Column", problem.column_names, {"value": value[columns], **costs}),
+        _table("Row", problem.row_names, {"dual": price[rows], **row_bounds}),
+        _table("Column", problem.column_names, {"reduced_cost": price[columns], **column_bounds}),
+    )
+    _show_tables(tables, log)
     return {
         "columns": {name: numbers(values) for name, values in (costs | column_bounds).items()},
         "rows": {name: numbers(values) for name, values in row_bounds.items()},
     }
+
+
+def _show_tables(tables: Sequence[Iterator[str]], log: Log) -> None:
+    """The summary says where they went, or has their beginnings if no file takes them."""
+    title = " Sensitivity: how far one cost or bound can move with the basis still optimal"
+    if log.print:
+        log.print.write("", title, *(line for table in tables for line in table))
+        log.summary.write("", f" Sensitivity tables printed on file  {log.options.print_file}")
+    if log.json_file:
+        log.summary.write("", f" Sensitivity tables go to the JSON on file  {log.json_file}")
+    if not log.print and not log.json_file:
+        log.summary.write("", title)
+        for table in tables:
+            log.summary.write(*islice(table, _SUMMARY_LINES), *([" ..."] if any(table) else []))
+        log.summary.write("", " --print FILE or --json FILE saves the sensitivity tables, whole")
 
 
 def _table(kind: str, names: Sequence[str], fields: dict[str, Reals]) -> Iterator[str]:

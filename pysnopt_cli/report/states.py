@@ -37,14 +37,14 @@ def state_keys(problem: Problem, solution: Solution, options: Options) -> list[s
         options.major_optimality_tolerance
         if problem.functions
         else options.minor_optimality_tolerance
-    ) * np.abs(solution.duals).max(initial=1.0)
+    ) * np.fmax.reduce(np.abs(solution.duals), initial=1.0)
     slope = -solution.reduced_gradient if problem.maximize else solution.reduced_gradient
     improvable = (above_lower & (slope > tolerance)) | (below_upper & (slope < -tolerance))
     nonbasic = state <= State.AT_UPPER
     tests = [
         outside,
         improvable & (state != State.BASIC),
-        ~nonbasic & ~(above_lower & below_upper),
+        ~nonbasic & ~(above_lower & below_upper) & ~np.isnan(value),
         nonbasic & (np.abs(slope) <= tolerance) & (problem.lower != problem.upper),
     ]
     keys: list[str] = _KEYS[np.select(tests, [1, 2, 3, 4], 0)].tolist()

@@ -8,6 +8,7 @@ from pysnopt_cli.formats.basis.values import SUPERBASIC, values_needed, values_t
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.report.fields import known
 from pysnopt_cli.report.listing import status_words
 
 MAP_WIDTH = 80
@@ -45,7 +46,7 @@ def _progress_line(problem: Problem, progress: Progress) -> str:
         objective = -objective
     return (
         f"{problem.name:8.8}  ITN{iterations:8d}    {status:12}"
-        f"  NINF{infeasibilities:7d}      OBJ{objective + 0.0:21.12E}"
+        f"  NINF{infeasibilities:7d}      OBJ{known(objective, '.12E', 21)}"
     )
 
 

@@ -1,5 +1,6 @@
 """One solve of a .nl model, answered with a .sol file."""
 
+import math
 import os
 import time
 from collections.abc import Iterator, Sequence
@@ -26,6 +27,7 @@ from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.model.version import __version__
+from pysnopt_cli.report.masking import masked_name
 
 WRITE_SOL, PRINT_X, PRINT_DUALS, NO_MESSAGE = 1, 2, 4, 8  # the bits of `wantsol`
 WITH_LOG = 2  # outlev
@@ -89,7 +91,7 @@ def _message(result: Result, warnings: Sequence[InputWarning]) -> list[str]:
     """What the caller shows its user."""
     counts = result.counts
     lines = [f"pysnopt {__version__}: {result.message}"]
-    if result.objective is not None:
+    if result.objective is not None and not math.isnan(result.objective):
         lines.append(f"{counts.iterations} iterations, objective {result.objective:.16g}")
     if counts.function_evaluations:
         work = f"{counts.function_evaluations} function evaluations"
@@ -104,4 +106,4 @@ def _listing(problem: Problem, result: Result, wanted: int) -> Iterator[str]:
     ):
         if wanted & bit and values is not None:
             rows = [heading.split(), *zip(names, values.tolist(), strict=True)]
-            yield "\n" + "".join(f"{name:20} {value}\n" for name, value in rows)
+            yield "\n" + "".join(f"{masked_name(name):20} {value}\n" for name, value in rows)

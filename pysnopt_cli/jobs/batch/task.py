@@ -24,6 +24,7 @@ WRITTEN_IF_ASKED = {
     "dump_file": ".dump",
 }
 SUFFIXES = (".json", *ALWAYS_WRITTEN.values(), *WRITTEN_IF_ASKED.values())
+_FUNCTIONS = (".py", ".so", ".f90", ".f", ".c")  # the first that is beside the model
 # A job has hung if it outlasts its time limits by this much. Reading and writing are not in them.
 _GRACE_SECONDS = 3.0
 _GRACE_SHARE = 0.1
@@ -51,7 +52,8 @@ class Task:
         self._option_lines = tuple(option_lines)
         self._strict = strict
         nonlinear = any(options.declares_nonlinear for options in blocks)
-        self.functions = beside(entry.model, ".py") if nonlinear else None
+        found = (beside(entry.model, suffix) for suffix in _FUNCTIONS if nonlinear)
+        self.functions = next(filter(None, found), None)
 
     @property
     def can_continue(self) -> bool:

@@ -14,6 +14,7 @@ from pysnopt_cli.jobs.job import Console, Job
 from pysnopt_cli.jobs.run import run_job
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.report.record import number
 
 Order = tuple[Job, str]  # a job and the folder to run it in; None in its place means "stop"
 
@@ -62,7 +63,7 @@ def _run(job: Job, folder: str, stop: StopRequest) -> Report:
     if (result := outcome.result) is None:
         return Report(outcome.status, cause, seconds=seconds)
     finished = result.exit is not Exit.INTERRUPTED and not outcome.errors and not stop()
-    objective = None if result.objective is None else float(result.objective) + 0.0
+    objective = None if result.objective is None else number(result.objective)
     message = cause or result.message
     return Report(outcome.status, message, objective, result.iterations, seconds, finished)
 

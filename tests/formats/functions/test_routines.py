@@ -264,3 +264,10 @@ def test_check_does_without_linear_rows_that_cannot_be_met():
     Path("m.mps").write_text(text)
     run = pysnopt("check", files(funobj() + funcon()))
     assert run.status == 0 and run.out.count("all OK") == 2
+
+
+def test_a_batch_compiles_the_source_beside_its_model():
+    files(funobj() + funcon(), name="m.f90")
+    assert pysnopt("batch m.mps --out results").status == 0
+    files(funobj("stop") + funcon(), name="m.f90")
+    assert pysnopt("batch m.mps --out results").status == 6
