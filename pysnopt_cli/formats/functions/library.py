@@ -29,9 +29,7 @@ IW_UNITS, IW_DERIVATIVE_LEVEL = (11, 12, 13), 70
 
 _UNSET = np.uint64(0x7FF8_0000_0001_1111)  # a NaN that no arithmetic makes
 _SPARE_INTEGERS = 64  # a routine with another list than was declared may write reals over a count
-_LINKING_HINT = (
-    '\nIn a Fortran module it needs bind(C), and in C++ extern "C", to be found by that name.'
-)
+_LINKING_HINT = '\nIn C++ it needs extern "C" to be found, and in a Fortran module perhaps bind(C).'
 _RETRY_HINT = "\nIf mode = -1 means 'undefined here, try a shorter step', set Retry undefined Yes."
 
 
@@ -77,6 +75,10 @@ class LibraryFunctions(NonlinearFunctions):
                 name, routine = needed[parts]
                 call = library.bind(routine, name, [arguments[n] for n in names.split()], advice)
                 self._routines.append(_Routine(name, parts, call))
+        self._giving = {  # looked up, since a flag's `&` costs as much as a small routine
+            parts: [routine for routine in self._routines if routine.parts & parts]
+            for parts in (Parts.OBJECTIVE, Parts.CONSTRAINTS, Parts.BOTH)
+        }
 
     def _arguments(self) -> dict[str, NDArray[Any]]:
         options, pattern = self._options, self.jacobian_pattern
@@ -130,11 +132,12 @@ class LibraryFunctions(NonlinearFunctions):
             finally:
                 self._state[0] = ORDINARY_CALL
             spoilt = 0.0 if defined else np.nan
-            has_objective = Parts.OBJECTIVE in parts and self.objective_variables
+            has_objective = parts is not Parts.CONSTRAINTS and self.objective_variables
+            has_rows = parts is not Parts.OBJECTIVE
             return FunctionValues(
                 self._objective.item() + spoilt if has_objective else 0.0,
                 self._gradient[: self.objective_variables].copy(),
-                np.where(Parts.CONSTRAINTS in parts, self._constraints + spoilt, 0.0),
+                self._constraints + spoilt if has_rows else np.zeros(self.constraint_count),
                 self._jacobian[self._places].copy(),
             )
 
@@ -158,9 +161,7 @@ class LibraryFunctions(NonlinearFunctions):
         if state == FIRST_CALL or self._is_new:
             derivatives, parts = True, Parts.BOTH
         defined = True
-        for routine in self._routines:
-            if not routine.parts & parts:
-                continue
+        for routine in self._giving[parts]:
             self._state[0] = state
             answer = self._call(routine, x, WITH_DERIVATIVES if derivatives else VALUES_ONLY)
             if answer < 0 and not (answer == UNDEFINED and self._options.retry_undefined):
@@ -214,7 +215,7 @@ class LibraryFunctions(NonlinearFunctions):
             )
 
     def _name(self, parts: Parts) -> str:
-        return next(routine.name for routine in self._routines if routine.parts & parts)
+        return self._giving[parts][0].name
 
 
 def _integer(value: int) -> NDArray[np.intc]:

@@ -18,6 +18,7 @@ from pysnopt_cli.model.guard import kernels as guard
 WORD_LENGTH = 8  # of cu's elements; Fortran takes it as a hidden last argument
 
 _UNDEFINED = re.compile(r": undefined symbol: (\S+)$")  # glibc's words
+_IN_MODULE = re.compile(rb"__[a-z]\w{0,62}?_MOD_\w+")  # gfortran's symbols: __module_MOD_name
 
 
 class Library:
@@ -46,7 +47,16 @@ class Library:
     def find(self, name: str) -> Any:
         """A routine, by the names that the Fortran compilers and C give it; or None."""
         lower = name.lower()
-        symbols = (f"{lower}_", f"{name}_", name, lower, name.upper(), f"{lower}__")
+        symbols: tuple[str, ...] = (
+            f"{lower}_",
+            f"{name}_",
+            name,
+            lower,
+            name.upper(),
+            f"{lower}__",
+        )
+        inside = [it for it in self._in_modules if it.endswith(f"_MOD_{lower}") and self.has(it)]
+        symbols += tuple(inside) if len(inside) == 1 else ()
         return next((self.symbols[symbol] for symbol in symbols if self.has(symbol)), None)
 
     def fill_common(self, block: str, values: Sequence[int]) -> None:
@@ -87,12 +97,14 @@ class Library:
 
     def _load(self, file: str) -> ctypes.CDLL:
         """The loader names one missing symbol at a time."""
+        with open(file, "rb") as library:
+            content = library.read()
+        header = content[:HEADER_BYTES]
+        self._in_modules = {symbol.decode() for symbol in _IN_MODULE.findall(content)}
         try:
             return ctypes.CDLL(file)
         except OSError as error:
             failure = error
-        with open(file, "rb") as library:
-            header = library.read(HEADER_BYTES)
         while (found := _UNDEFINED.search(str(failure))) and header.startswith(ELF_64):
             if found[1] in self.missing or len(self.missing) == guard.TRAP_COUNT:
                 break

@@ -130,6 +130,7 @@ static void catch_crashes(void) {
 #endif
 
 static PyObject *renew(PyObject *module, PyObject *unused) {
+    calling = (long)getpid();
     catch_crashes();
     if (atexit(on_exit_call)) return PyErr_NoMemory();
     Py_RETURN_NONE;
@@ -177,7 +178,6 @@ static PyObject *call(PyObject *module, PyObject *arguments) {
         return NULL;
     if (size != sizeof words) return PyErr_Format(PyExc_ValueError, "%zd bytes of arguments", size);
     memcpy(words, packed, sizeof words);
-    calling = (long)getpid();
     running++;
     Py_BEGIN_ALLOW_THREADS
     current = &this;

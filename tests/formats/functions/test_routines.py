@@ -1,13 +1,17 @@
 """Source files as the users of SNOPT, MINOS and NPSOL have them, and routines that go wrong."""
 
+import ctypes
 import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.command import PROBLEMS, files_here, finish, pysnopt, read_json, start
 
+from pysnopt_cli import read_model, read_specs
 from pysnopt_cli.formats.specs.line import read_line
+from pysnopt_cli.model.functions import Parts
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("gfortran") and shutil.which("gcc")), reason="no compilers"
@@ -68,7 +72,7 @@ def assert_solved(run, objective=NEAREST):
 
 
 def test_a_source_file_is_compiled_and_leaves_nothing_behind():
-    source = "module centre\ninteger :: k = 3\nend module\n" + funobj() + funcon()
+    source = f"module model\ncontains\n{funobj()}end module\n{funcon()}"
     assert_solved(pysnopt(files(source), "--json r"))
     assert files_here() == ["f.f90", "m.mps", "m.spc", "r"]
 
@@ -271,3 +275,27 @@ def test_a_batch_compiles_the_source_beside_its_model():
     assert pysnopt("batch m.mps --out results").status == 0
     files(funobj("stop") + funcon(), name="m.f90")
     assert pysnopt("batch m.mps --out results").status == 6
+
+
+@pytest.mark.parametrize("kind", ["SNOPT", "MINOS", "NPSOL", "snOptC"])
+def test_only_what_is_wanted_is_asked_for(kind):
+    tail = {"MINOS": "nstate, nprob, z, nwcore", "NPSOL": "nstate"}.get(kind, SNOPT)
+    trace = "common /trace/ last\nlast = 100*last + {} + mode\n".format
+    rows = "ld, needc" if kind == "NPSOL" else "ne"
+    both = f"usrfun(mode, n, m, nj, nl, ne, x, f, g, c, d, {tail})"
+    files(
+        funobj(trace(10) + DISTANCE, tail)
+        + routine(f"funcon(mode, m, n, {rows}, x, c, g, {tail})", trace(20) + CIRCLE)
+        + routine(both, trace(30) + DISTANCE + "; c = sum(x**2); d = 1"),
+        f"Argument list {kind}",
+    )
+    functions = read_model("m.mps", read_specs("m.spc"), functions="f.f90").functions
+    last = ctypes.c_int.in_dll(functions.library.symbols, "trace_")
+    asked = [(False, Parts.OBJECTIVE)] * 2 + [(True, Parts.CONSTRAINTS), (False, Parts.BOTH)]
+    traces = []
+    for derivatives, parts in asked:
+        last.value = 0
+        values = functions.evaluate(np.ones(2), derivatives, parts)
+        traces.append(last.value)
+    assert traces == ([32, 30, 32, 30] if kind == "snOptC" else [2212, 10, 22, 2010])
+    assert (values.objective, *values.constraints) == (4, 2)
