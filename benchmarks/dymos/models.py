@@ -17,9 +17,9 @@ def _example(path: str) -> Any:
     return importlib.import_module(f"dymos.examples.{path}")
 
 
-def _test(folder: str, file: str, name: str) -> Callable[[], object]:
+def _test(folder: str, file: str, name: str, kind: str = "test") -> Callable[[], object]:
     def optimize() -> None:
-        classes = vars(_example(f"{folder}.test.{file}")).values()
+        classes = vars(_example(f"{folder}.{kind}.{file}")).values()
         case = next(it for it in classes if isinstance(it, type) and hasattr(it, name))(name)
         case.setUp()
         getattr(case, name)()
@@ -37,8 +37,15 @@ def _vanderpol() -> None:
     example.vanderpol(optimizer="IPOPT", use_pyoptsparse=True).run_driver()
 
 
+def _racecar() -> None:
+    """The test tries Radau's transcription first, and Gauss-Lobatto is the one that is wanted."""
+    dymos: Any = importlib.import_module("dymos")
+    dymos.Radau = dymos.GaussLobatto
+    _test("racecar", "test_racecar", "test_racecar_for_docs")()
+
+
 MODELS = {
-    "brachistochrone": Model(_brachistochrone, 1.8016, 1e-4, 16),
+    "brachistochrone": Model(_brachistochrone, 1.8016, 1e-4, 13),
     "double_integrator": Model(
         _test(
             "double_integrator",
@@ -88,10 +95,15 @@ MODELS = {
         279,
     ),
     "balanced_field": Model(
-        _test("balanced_field", "test_balanced_field_length", "test_restart_from_sol"),
-        2114.35,
-        2e-2,
-        30,
+        _test(
+            "balanced_field",
+            "test_doc_balanced_field_length",
+            "test_balanced_field_length_for_docs",
+            "doc",
+        ),
+        2114.387,
+        1e-2,
+        22,
     ),
     "vanderpol": Model(_vanderpol, 5.287136, 1e-4, 24),
     "hyper_sensitive": Model(
@@ -112,7 +124,7 @@ MODELS = {
         1e-2,
         68,
     ),
-    "racecar": Model(_test("racecar", "test_racecar", "test_racecar_for_docs"), 22.2657, 1e-2, 80),
+    "racecar": Model(_racecar, 22.2657, 1e-2, 80),
     "aircraft_steady_flight": Model(
         _test(
             "aircraft_steady_flight",

@@ -12,6 +12,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NoReturn
 
+import numpy as np
+
 from benchmarks.dymos.models import MODELS
 from benchmarks.dymos.result import RESULT, Run
 
@@ -82,8 +84,11 @@ def _measure(driver: Any, solver: str, run: Run) -> None:
     run.status, run.claims_optimum = str(inform), inform in _SUCCESS[solver]
     (objective,) = driver.get_objective_values(driver_scaling=False).values()
     run.objective = objective.item()
-    violations = driver.get_constraint_values(viol=True).values()
-    run.violation = max(float(abs(part).max()) for part in violations)
+    largest = []
+    for name, violation in driver.get_constraint_values(driver_scaling=False, viol=True).items():
+        scale = driver._cons[name]["total_scaler"]
+        largest.append(abs(violation if scale is None else violation * scale).max())
+    run.violation = float(np.max(largest))
 
 
 if __name__ == "__main__":
