@@ -21,6 +21,8 @@ COMMANDS = (
     "growth",
     "batch",
     "kills",
+    "caps",
+    "turnover",
     "conflicts",
 )
 

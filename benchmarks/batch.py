@@ -2,13 +2,14 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import click
@@ -77,20 +78,9 @@ def _answers(out: Path) -> Answers:
 
 
 def _on_a_cluster(models: list[Path], out: Path, scratch: Path) -> float:
-    contact = scratch / "scheduler.json"
     with ExitStack() as stack:
-        scheduler = stack.enter_context(
-            _dask(scratch, "scheduler", "--port", "0", "--scheduler-file", contact)
-        )
-        worker = ("worker", "--scheduler-file", contact, "--nthreads", "1", "--no-nanny")
-        doomed, _ = (stack.enter_context(_dask(scratch, *worker)) for _ in "12")
-        while not (contact.exists() and contact.read_text().endswith("}")):
-            if scheduler.poll() is not None:
-                raise click.ClickException(
-                    "Dask's scheduler did not start: install distributed, or give --no-cluster."
-                )
-            time.sleep(0.1)
-        address = json.loads(contact.read_text())["address"]
+        address = stack.enter_context(dask_scheduler(scratch))
+        doomed, _ = (stack.enter_context(dask_worker(scratch, address)) for _ in "12")
         began = time.perf_counter()
         command = [PYSNOPT, "batch", *models, "--out", out, "--scheduler", address]
         with subprocess.Popen(command, stdout=subprocess.PIPE) as batch:
@@ -102,10 +92,28 @@ def _on_a_cluster(models: list[Path], out: Path, scratch: Path) -> float:
 
 
 @contextmanager
+def dask_scheduler(scratch: Path) -> Iterator[str]:
+    """The address of a new one, on loopback."""
+    contact = scratch / "scheduler.json"
+    with _dask(scratch, "scheduler", "--port", "0", "--scheduler-file", contact) as scheduler:
+        while not (contact.exists() and contact.read_text().endswith("}")):
+            if scheduler.poll() is not None:
+                raise click.ClickException("Dask's scheduler did not start: install distributed.")
+            time.sleep(0.1)
+        yield json.loads(contact.read_text())["address"]
+
+
+def dask_worker(scratch: Path, address: str) -> AbstractContextManager[subprocess.Popen[bytes]]:
+    """With one thread. It leads a process group, which has its jobs' processes too."""
+    return _dask(scratch, "worker", address, "--nthreads", "1", "--no-nanny")
+
+
+@contextmanager
 def _dask(folder: Path, *words: str | Path) -> Iterator[subprocess.Popen[bytes]]:
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     command = [sys.executable, "-m", "dask", *words, *loopback]
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
+    apart = {"env": os.environ | {"TMPDIR": str(folder)}, "start_new_session": True}
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL, **apart) as process:
         try:
             yield process
         finally:

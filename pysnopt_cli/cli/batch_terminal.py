@@ -8,10 +8,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pysnopt_cli.cli.batch import closing_words
+from pysnopt_cli.cli.batch import closing_words, warning_lines
 from pysnopt_cli.cli.terminal import STYLES
 from pysnopt_cli.jobs.batch.plan import Entry
-from pysnopt_cli.jobs.batch.task import Report
+from pysnopt_cli.jobs.batch.report import Report
 from pysnopt_cli.report.masking import masked
 
 _MOST_ROWS = 20  # with the heading and the closing words, one screen
@@ -44,7 +44,9 @@ class TerminalAudience:
         self._task = self._bar.add_task("", total=total, completed=already_done)
         self._bar.start()
 
-    def job_ended(self, entry: Entry, report: Report) -> None:
+    def job_ended(self, entry: Entry, report: Report, new_warnings: Sequence[str]) -> None:
+        for line in warning_lines(entry, new_warnings):
+            self.warn(line)
         self._not_optimal += bool(report.inform)
         remark = f"{self._not_optimal} not optimal" if self._not_optimal else ""
         self._bar.update(self._task, advance=1, description=remark)
@@ -63,7 +65,7 @@ class TerminalAudience:
         for title in ("Objective", "Itns", "Seconds"):
             grid.add_column(title, justify="right", no_wrap=True)
         for name, report in shown[:_MOST_ROWS]:
-            style = "red" if report.inform else "green"
+            style = "red" if report.inform else STYLES["warning"] if report.warnings else "green"
             grid.add_row(
                 Text(name),
                 Text(str(report.inform), style),

@@ -19,7 +19,7 @@ from pysnopt_cli.model.version import __version__
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-COMMANDS = ("solve", "batch", "check", "options", "explain", "as-snopt")
+COMMANDS = ("solve", "batch", "compare", "check", "options", "explain", "as-snopt")
 _OWN_FLAGS = ("--help", "-h", "--version")
 _EXAMPLES = """\b
 Examples:

@@ -79,7 +79,7 @@ def save_checkpoint(point: Checkpoint, log: Log, outputs: Outputs) -> None:
             )
 
 
-def save_final(result: Result, log: Log, outputs: Outputs) -> None:
+def save_final(result: Result, log: Log, outputs: Outputs, keep_new_basis: bool) -> None:
     """NEW BASIS, PUNCH and DUMP. BACKUP BASIS keeps the last periodic save, as in SNOPT."""
     problem, options, solution = log.problem, log.options, result.solution
     if not solution or not (options.new_basis_file or options.punch_file or options.dump_file):
@@ -92,7 +92,7 @@ def save_final(result: Result, log: Log, outputs: Outputs) -> None:
     for kind, path, text, remark in (
         (
             "NEW BASIS",
-            options.new_basis_file,
+            not keep_new_basis and options.new_basis_file,
             partial(format_new_basis, problem, solution.basis, progress),
             f"    itn ={result.iterations:7d}",
         ),

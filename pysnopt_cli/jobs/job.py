@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from pysnopt_cli.model.complaints import InputWarning
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.report.log import Progress, Sink
@@ -43,3 +44,5 @@ class Outcome(NamedTuple):
     errors: Sequence[str] = ()  # for standard error
     problem: Problem | None = None
     result: Result | None = None
+    warnings: Sequence[InputWarning] = ()
+    heard: Sequence[type] = ()  # the kinds of event that the solver sent, in order

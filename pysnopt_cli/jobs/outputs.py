@@ -7,6 +7,7 @@ from typing import Self
 
 from pysnopt_cli.jobs.disk import GrowingFile, is_stream, save_atomically
 from pysnopt_cli.jobs.job import STANDARD_STREAM, Console
+from pysnopt_cli.jobs.memory import recognising_shortage
 from pysnopt_cli.jobs.status import reason
 from pysnopt_cli.report.log import Sink, Tone
 
@@ -26,12 +27,15 @@ class Outputs:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
         for path, file in list(self._open.items()):
+            if isinstance(error, MemoryError):  # the log breaks off with no EXIT
+                file.abandon()
+                continue
             try:
                 file.close()
-            except OSError as error:
-                self._fail(path, error)
+            except OSError as failure:
+                self._fail(path, failure)
 
     def log(self, path: str) -> Sink:
         self._logs.add(path)
@@ -48,7 +52,8 @@ class Outputs:
                 for piece in pieces:
                     self._append(path, piece, "plain")
                 return path not in self.failures
-            save_atomically(path, pieces)
+            with recognising_shortage():
+                save_atomically(path, pieces)
         except (OSError, MemoryError) as error:
             self._fail(path, error)
             return False

@@ -5,20 +5,23 @@ from functools import partial
 
 from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.bases import Start, choose_start
+from pysnopt_cli.jobs.extras import check_plot
 from pysnopt_cli.jobs.job import Console, Job, Outcome
+from pysnopt_cli.jobs.memory import recognising_shortage
 from pysnopt_cli.jobs.outputs import Outputs
 from pysnopt_cli.jobs.paths import check_paths, check_readable, is_pipe, screen_or
 from pysnopt_cli.jobs.reading import ModelFile
 from pysnopt_cli.jobs.settings import read_settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.stage import Stage
+from pysnopt_cli.model.complaints import InputWarning
 from pysnopt_cli.model.exits import Exit
 
 
 def run_job(job: Job, console: Console, stop: StopRequest) -> Outcome:
     """Never raises for bad input or a failed write: the outcome has the status and the words."""
     try:
-        with status.refusing_bad_input(), Outputs(console) as outputs:
+        with status.refusing_bad_input(), Outputs(console) as outputs, recognising_shortage():
             outcome = _run_blocks(job, console, outputs, stop)
     except status.RefusedError as error:
         return Outcome(error.status, [str(error)])
@@ -36,12 +39,12 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
         blocks = read_settings(job)
     check_paths(job, [settings.options for settings in blocks])
     if job.plot:
-        _check_plot(job.plot)
+        check_plot(job.plot)
     model = ModelFile(job, [settings.options for settings in blocks])
     basis = None
+    warnings: list[InputWarning] = []
     for settings in blocks:
-        with stop.at_once() if is_pipe(job.model) else nullcontext():
-            reading = model.read(settings.options)
+        reading = model.read(settings.options, stop)
         start = Start()
         if reading.problem and not reading.failure:
             start = choose_start(reading.problem, settings.options, basis, job.strict)
@@ -58,16 +61,10 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
             result = solve()
         is_last = settings is blocks[-1] or stop()
         stage.finish(result, stop, is_last)
+        warnings += stage.warnings
         if is_last:
             break
         basis = result.basis or basis
-    return Outcome(result.inform, (), reading.problem, result)
-
-
-def _check_plot(path: str) -> None:
-    from pysnopt_cli.jobs.extras import require_extra
-    from pysnopt_cli.report.plot import FORMATS, format_of
-
-    if format_of(path) not in FORMATS:
-        raise status.RefusedError(f"{path}: error: a plot's name must end in .png, .svg or .pdf")
-    require_extra("plot", "matplotlib", "--plot")
+    return Outcome(
+        result.inform, (), reading.problem, result, [*dict.fromkeys(warnings)], [*stage.heard]
+    )

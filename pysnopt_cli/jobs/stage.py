@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pysnopt_cli.jobs.bases import Start, save_checkpoint, save_final
 from pysnopt_cli.jobs.job import Console, Job
 from pysnopt_cli.jobs.logs import Logs
+from pysnopt_cli.jobs.memory import claim_work_area, recognising_shortage
 from pysnopt_cli.jobs.outputs import Outputs, made_by
 from pysnopt_cli.jobs.paths import written
 from pysnopt_cli.jobs.reading import Reading
@@ -42,7 +43,8 @@ class Stage:
         self._job, self._settings, self._reading, self._start = job, settings, reading, start
         self._outputs = outputs
         self._options = options = settings.options
-        self._warnings = [*settings.warnings, *reading.warnings, *start.warnings]
+        self.warnings = [*settings.warnings, *reading.warnings, *start.warnings]
+        self.heard: dict[type[Event], None] = {}  # the kinds of event so far, in order
         self._logs = logs = Logs(job, options, outputs)
         self._history: History | None = None
         watchers = list(console.watchers)
@@ -57,12 +59,12 @@ class Stage:
 
     def open_logs(self, first: bool) -> None:
         """All that comes before the iterations."""
-        self._logs.begin(self._settings, self._reading, self._warnings, first)
+        self._logs.begin(self._settings, self._reading, self.warnings, first)
         self._logs.both(*self._start.lines)
 
     def warn(self, warning: InputWarning) -> None:
         """Of input whose fault shows only during the solve."""
-        self._warnings.append(warning)
+        self.warnings.append(warning)
         self._logs.both("", f" {warning}", tone="warning")
 
     def solve(self, stop: StopRequest, listener: Listener | None = None) -> Result:
@@ -75,6 +77,7 @@ class Stage:
         destinations = {path for _, path in written(self._job, options)}
 
         def listen(event: Event) -> None:
+            self.heard[type(event)] = None
             if isinstance(event, Checkpoint):
                 save_checkpoint(event, log, self._outputs)
             else:
@@ -91,10 +94,12 @@ class Stage:
         if self._history:
             asked = asked.replace(print_frequency=1)
         basis = self._start.basis
-        with suppress(MemoryError):
+        exit = Exit.REAL_STORAGE
+        with suppress(MemoryError), recognising_shortage():
+            claim_work_area()
+            exit = Exit.FACTOR_STORAGE
             return solve(log.problem, asked, basis=basis, listener=listen, interrupted=interrupted)
         log.both("", " The memory ran out, and there is too little left for a solution.")
-        exit = Exit.FACTOR_STORAGE
         return Result(exit=exit, message=exit.message(), solution=None, counts=Counts())
 
     def finish(self, result: Result, stop: StopRequest, is_last: bool) -> None:
@@ -103,7 +108,9 @@ class Stage:
         self._logs.announce(self._reading.problem, result)
         record: dict[str, object] = {}
         if log := self._log:
-            save_final(result, log, self._outputs)
+            # A method that runs out of memory may have nothing to give back but its start.
+            saved_is_better = result.exit is Exit.FACTOR_STORAGE and Checkpoint in self.heard
+            save_final(result, log, self._outputs, keep_new_basis=saved_is_better)
             log.both(*final_lines(log.problem, result, self._options, log.closing))
             if result.solution:
                 self._list_solution(result, log)
@@ -156,7 +163,7 @@ class Stage:
         if job.json:
             from pysnopt_cli.report.record import json_text
 
-            warnings = [str(warning) for warning in self._warnings]
+            warnings = [str(warning) for warning in self.warnings]
             text = json_text(
                 reading.problem, result, self._options, reading.seconds, warnings, more
             )

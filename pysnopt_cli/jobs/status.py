@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from pysnopt_cli.model.complaints import InputError, ModelError
 
+AT_A_LIMIT = 3
 INTERRUPTED = 12
 BAD_MODEL = 40
 BAD_USAGE = 64

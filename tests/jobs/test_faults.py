@@ -4,7 +4,10 @@ import os
 import signal
 import stat
 import subprocess
+import sys
 import threading
+import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -19,18 +22,27 @@ from support.command import (
     write_packing,
 )
 
-from pysnopt_cli.jobs import reading, stage
+from pysnopt_cli.jobs import reading, signals, stage
 from pysnopt_cli.jobs.disk import GrowingFile
+from pysnopt_cli.jobs.signals import StopRequest
+from pysnopt_cli.model.events import Checkpoint
+from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.report import hints, record
 
 resource = pytest.importorskip("resource")  # these faults are POSIX's
 LONG = 3000  # rows of a packing LP that takes many seconds
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_saves_the_work_first(number):
+def heed_hangups():
+    """Though the tests themselves run under nohup."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1"])
+def test_a_signal_saves_the_work_first(name):
+    number = getattr(signal, name)
     write_packing("m.mps", LONG)
-    process = start("m.mps --new-basis b --solution s --json j")
+    process = start("m.mps --new-basis b --solution s --json j", preexec_fn=heed_hangups)
     wait_until(Path("b").exists)
     process.send_signal(number)
     run = finish(process)
@@ -39,6 +51,40 @@ def test_a_signal_saves_the_work_first(number):
     assert "Section 2" in Path("s").read_text()
     again = pysnopt("m.mps --old-basis b -o 'Iterations 0' --json -").json
     assert again["objective"] == pytest.approx(read_json("j")["objective"], rel=1e-6)
+
+
+def test_only_a_second_order_cuts_the_saving_short(monkeypatch):
+    monkeypatch.setattr(signals, "_SECONDS_TO_INSIST", 0.0)
+    with StopRequest() as stop:
+        for number in (signal.SIGXCPU, signal.SIGXCPU, signal.SIGUSR1, signal.SIGTERM):
+            signal.raise_signal(number)
+        assert stop()
+        time.sleep(0.02)
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
+
+
+def test_under_nohup_a_hangup_stops_nothing():
+    previous = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        with StopRequest() as stop:
+            signal.raise_signal(signal.SIGHUP)
+    finally:
+        signal.signal(signal.SIGHUP, previous)
+    assert not stop()
+
+
+@pytest.mark.parametrize("style", ["", "-o 'Exit style SNOPT7'"])
+@pytest.mark.parametrize(("event", "status"), [("pass", 3), ("signal.raise_signal(15)", 12)])
+def test_reading_hears_signals_and_the_time_limit(event, status, style, monkeypatch):
+    monkeypatch.setattr(reading, "_LEAST_SECONDS_TO_READ", 0.2 if status == 3 else 60)
+    Path("b").write_text("earlier")
+    Path("f.py").write_text(f"import signal, time\n{event}\ntime.sleep(60)\n")
+    limits = "-o 'Nonlinear variables 1' -o 'Time limit 0.01'"
+    run = pysnopt(DIET, limits, style, "--functions f.py --new-basis b --json -")
+    assert (run.status, run.json["inform"], run.json["objective"]) == (status, status, None)
+    assert "while the model was read" in run.err
+    assert Path("b").read_text() == "earlier"
 
 
 def test_a_signal_ends_a_wait_for_input():
@@ -137,6 +183,40 @@ def test_memory_that_runs_out_later_still_gives_an_exit(module, name, status, mo
     run = pysnopt(DIET, "-o 'Iterations 1' --json -")
     assert (run.status, run.json["inform"]) == (status, status)
     assert run.err.splitlines()[-1].startswith("EXIT -- ")
+
+
+def test_memory_that_runs_out_does_not_put_the_start_over_a_periodic_save(monkeypatch):
+    solve = stage.solve
+
+    def lose_the_work(problem, options, listener, **_):
+        listener(Checkpoint(solve(problem).basis, 5, 0.0, 0, 0.0))
+        start = solve(problem, options.replace(iterations_limit=0, presolve=False))
+        return replace(start, exit=Exit.FACTOR_STORAGE)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(stage, "solve", lose_the_work)
+        assert pysnopt(DIET, "--new-basis b").status == 20
+    assert pysnopt(DIET, "--old-basis b --json -").json["iterations"] == 0
+
+
+def test_a_log_that_breaks_off_for_lack_of_memory_gives_way_to_the_earlier_one(monkeypatch):
+    Path("p").write_text("earlier")
+    monkeypatch.setattr(stage, "final_lines", out_of_memory)
+    assert pysnopt(DIET, "--print p").status == 20
+    assert (Path("p").read_text(), files_here()) == ("earlier", ["p"])
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or "LD_PRELOAD" in os.environ, reason="no cap, or a sanitizer's maps"
+)
+@pytest.mark.parametrize("megabytes", [40, 80, 100, 125])
+def test_a_cap_too_small_for_the_libraries_is_44(megabytes):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
+
+    run = finish(start(DIET, preexec_fn=cap))
+    assert run.status == 44 or (megabytes > 100 and run.last_line.endswith("solution found"))
+    assert "Traceback" not in run.err
 
 
 def test_memory_that_runs_out_while_writing_is_74(monkeypatch):

@@ -18,7 +18,7 @@ from pysnopt_cli.jobs.disk import check_writable
 from pysnopt_cli.jobs.job import STANDARD_STREAM, Console, Job, Outcome
 from pysnopt_cli.jobs.outputs import Outputs
 from pysnopt_cli.jobs.paths import check_paths, check_readable
-from pysnopt_cli.jobs.reading import Reading
+from pysnopt_cli.jobs.reading import Reading, stoppable
 from pysnopt_cli.jobs.settings import read_settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.stage import Stage
@@ -49,7 +49,8 @@ def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest) ->
         check_paths(job, [settings.options])
         if sol:
             _check_sol(sol)
-        model, reading = _read(job.model, settings.options, keys.objno)
+        with stoppable(settings.options, stop):
+            model, reading = _read(job.model, settings.options, keys.objno)
         start = choose_start(model.problem, settings.options, basis_from(model), job.strict)
         stage = Stage(job, settings, reading, start, console, outputs)
         stage.open_logs(first=True)

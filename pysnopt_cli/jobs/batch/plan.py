@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from pysnopt_cli.formats.smps.files import CORE_SUFFIXES
 from pysnopt_cli.formats.source import split_suffix
+from pysnopt_cli.formats.specs.line import read_line
 from pysnopt_cli.jobs.status import RefusedError, reason
 
 _MODEL_SUFFIXES = ".mps", ".qps", ".nl", *CORE_SUFFIXES
@@ -21,26 +23,55 @@ class Entry(NamedTuple):
     name: str
     model: str
     specs: str | None
+    varied: tuple[str, ...] = ()  # a SPECS line for each --vary
 
 
-def plan_entries(sources: Sequence[str], specs_files: Sequence[str]) -> list[Entry]:
-    """Every model under every SPECS file, or under the NAME.spc beside it if none is given."""
-    pairs = [
-        (model, specs or beside(model, ".spc"))
+def plan_entries(
+    sources: Sequence[str], specs_files: Sequence[str], vary: Sequence[str] = ()
+) -> list[Entry]:
+    """Every model under every SPECS file and every combination of the varied values.
+
+    If no SPECS file is given, a model's is the NAME.spc beside it.
+    """
+    variants = list(product(*_varied_lines(vary)))
+    jobs = [
+        (model, specs or beside(model, ".spc"), varied)
         for model in _models(sources)
         for specs in specs_files or [""]
+        for varied in variants
     ]
-    wanted = [
-        _safe(_stem(model) + (f".{_stem(specs)}" if specs and len(specs_files) > 1 else ""))
-        for model, specs in pairs
-    ]
-    return [Entry(name, *pair) for name, pair in zip(_distinct(wanted), pairs, strict=True)]
+    wanted = []
+    for model, specs, varied in jobs:
+        parts = [_stem(model), *([_stem(specs)] if specs and len(specs_files) > 1 else [])]
+        wanted.append(_safe(".".join([*parts, *(v.lower().replace(" ", "_") for v in varied)])))
+    return [Entry(name, *job) for name, job in zip(_distinct(wanted), jobs, strict=True)]
 
 
 def beside(model: str, suffix: str) -> str | None:
     """The file that has the model's name with another suffix, if there is one."""
     stem = os.path.join(os.path.dirname(model), _stem(model))
     return next(filter(os.path.isfile, (stem + suffix, stem + suffix.upper())), None)
+
+
+def _varied_lines(vary: Sequence[str]) -> Iterator[list[str]]:
+    """The SPECS lines of each `Keyword=a,b,c`. A bad one is an error, not a line to skip."""
+    taken: set[str] = set()
+    for text in vary:
+        keyword, _, values = text.partition("=")
+        lines = [" ".join(f"{keyword} {value}".split()) for value in values.split(",")]
+        try:
+            if not all(map(str.strip, [keyword, *values.split(",")])):
+                raise ValueError('it is not like "Scale option=0,1,2"')
+            options = {setting.option for line in lines for setting in read_line(line)}
+            for option in options:
+                if option.no_effect:
+                    raise ValueError(f"{option.keyword} has no effect: {option.no_effect}")
+                if option.name in taken:
+                    raise ValueError(f"{option.keyword} is varied twice")
+        except ValueError as error:
+            raise RefusedError(f"--vary {text!r}: error: {error}") from None
+        taken |= {option.name for option in options}
+        yield lines
 
 
 def _models(sources: Sequence[str]) -> Iterator[str]:

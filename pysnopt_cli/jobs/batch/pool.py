@@ -16,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from pysnopt_cli.jobs import THREAD_COUNTS, status
-from pysnopt_cli.jobs.batch.task import Report
+from pysnopt_cli.jobs.batch.report import INTERRUPTED, Report
 from pysnopt_cli.jobs.job import Job
 from pysnopt_cli.model.exits import Exit
 
@@ -91,7 +91,7 @@ class Worker:
         """The process's own status is not the job's: 0 or 1 would pass for an EXIT."""
         self.kill()
         if stopping:
-            return Report(status.INTERRUPTED, Exit.INTERRUPTED.message(), finished=False)
+            return INTERRUPTED
         code = self._process.returncode
         how = f"signal {-code}" if code < 0 else f"status {code}"
         message = f"the job's process ended with {how}"
@@ -112,7 +112,8 @@ class Pool:
         reusable = False
         try:
             report = worker.run(job, folder, deadline, stopping)
-            reusable = report.finished and not job.functions  # a user's code may leave anything
+            # A user's code may leave anything behind, and so may a lack of memory.
+            reusable = report.finished and not job.functions and not report.ran_out_of_storage
             return report
         finally:
             if reusable:

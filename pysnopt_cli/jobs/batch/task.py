@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -11,10 +11,21 @@ from pysnopt_cli.formats.smps import files as smps
 from pysnopt_cli.jobs.batch.plan import Entry, beside
 from pysnopt_cli.jobs.job import Job
 from pysnopt_cli.jobs.paths import STARTS, unit_path
+from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.model.complaints import InputError
-from pysnopt_cli.model.options import Options
 
-ALWAYS_WRITTEN = {"print_file": ".print", "new_basis_file": ".basis"}
+
+class StateFile(NamedTuple):
+    """A file that a job saves now and then, whole, and from which it can go on."""
+
+    suffix: str
+    saved_as: str  # the option that names it for writing
+    read_as: str  # and for reading
+
+
+STATE_FILES = (StateFile(".basis", "new_basis_file", "old_basis_file"),)
+STATE_SUFFIXES = tuple(file.suffix for file in STATE_FILES)
+ALWAYS_WRITTEN = {"print_file": ".print"} | {file.saved_as: file.suffix for file in STATE_FILES}
 WRITTEN_IF_ASKED = {
     "summary_file": ".summary",
     "solution_file": ".solution",
@@ -29,29 +40,32 @@ _FUNCTIONS = (".py", ".so", ".f90", ".f", ".c")  # the first that is beside the 
 _GRACE_SECONDS = 3.0
 _GRACE_SHARE = 0.1
 _GRACE_PER_BYTE = 5e-6  # even of a compressed file
-
-
-class Report(NamedTuple):
-    """How a job ended. One that is not `finished` runs again under --resume."""
-
-    inform: int
-    message: str
-    objective: float | None = None
-    iterations: int | None = None
-    seconds: float | None = None
-    finished: bool = True
+# The options that only end a run, and so leave its problem and its way there as they are.
+_LIMITS = (
+    "time_limit",
+    "iterations_limit",
+    "major_iterations_limit",
+    "minor_iterations_limit",
+    "superbasics_limit",
+    "total_character_workspace",
+    "total_integer_workspace",
+    "total_real_workspace",
+)
+_LEAST_TIME_LIMIT = 1e-3  # 0 would be none
 
 
 class Task:
     def __init__(
-        self, entry: Entry, blocks: Sequence[Options], option_lines: Sequence[str], strict: bool
+        self, entry: Entry, blocks: Sequence[Settings], option_lines: Sequence[str], strict: bool
     ) -> None:
-        """`blocks` are the options as SPECS gives them: none if it cannot be read."""
+        """`blocks` are as SPECS and the option lines give them: none if they cannot be read."""
         self.entry = entry
-        self._blocks = blocks
-        self._option_lines = tuple(option_lines)
+        self._blocks = [block.options for block in blocks]
+        # What else SPECS holds: data for the user's routines, and lines that drew a warning.
+        self._remarks = [(block.data, [w.text for w in block.warnings]) for block in blocks]
+        self._option_lines = (*option_lines, *entry.varied)
         self._strict = strict
-        nonlinear = any(options.declares_nonlinear for options in blocks)
+        nonlinear = any(options.declares_nonlinear for options in self._blocks)
         found = (beside(entry.model, suffix) for suffix in _FUNCTIONS if nonlinear)
         self.functions = next(filter(None, found), None)
 
@@ -92,31 +106,55 @@ class Task:
 
     @property
     def inputs(self) -> list[str]:
-        _, model, specs = self.entry
+        model, specs = self.entry.model, self.entry.specs
         paths = model, specs, self.functions, *self.companions, *self.bases.values()
         return [path for path in paths if path]
 
     @cached_property
     def fingerprint(self) -> str:
         """Changes with anything that the job reads."""
-        digest = hashlib.sha256(repr((self._option_lines, self._strict)).encode(errors="replace"))
-        for path in self.inputs:
-            digest.update(b"\0")
-            if os.path.isfile(path):
-                with suppress(OSError), open(path, "rb") as file:
-                    digest.update(hashlib.file_digest(file, "sha256").digest())
+        return self._digest((self._option_lines, self._strict), self.inputs)
+
+    @cached_property
+    def fingerprint_but_limits(self) -> str:
+        """Likewise, but from what SPECS means, and leaving out the limits."""
+        blocks = [
+            sorted((name, value) for name, value in vars(options).items() if name not in _LIMITS)
+            for options in self._blocks
+        ]
+        files = [path for path in self.inputs if path != self.entry.specs]
+        return self._digest((blocks, self._remarks, self._strict), files)
+
+    def _digest(self, settings: object, paths: Sequence[str]) -> str:
+        digest = hashlib.sha256(repr(settings).encode(errors="replace"))
+        for path in paths:
+            digest.update(b"\0" + self._contents.get(path, b""))
         return digest.hexdigest()
 
-    def job(self, folder: str, continues: bool) -> Job:
-        """Whatever files SPECS names, the job writes only its own, in the folder."""
+    @cached_property
+    def _contents(self) -> dict[str, bytes]:
+        """The digest of each input that can be read."""
+        digests = {}
+        for path in filter(os.path.isfile, self.inputs):
+            with suppress(OSError), open(path, "rb") as file:
+                digests[path] = hashlib.file_digest(file, "sha256").digest()
+        return digests
+
+    def job(self, folder: str, state: Collection[str], spent: float = 0.0) -> Job:
+        """Whatever files SPECS names, the job writes only its own, in the folder.
+
+        It goes on from those whose suffixes are in `state`, with `spent` seconds less to run.
+        """
         stem = os.path.join(folder, self.entry.name)
         files = {name: stem + suffix for name, suffix in ALWAYS_WRITTEN.items()}
-        if continues:
-            files["old_basis_file"] = files["new_basis_file"]
+        files |= {file.read_as: stem + file.suffix for file in STATE_FILES if file.suffix in state}
+        lines = self._option_lines
+        if spent and (limit := self._blocks[0].time_limit):
+            lines += (f"Time limit {max(limit - spent, _LEAST_TIME_LIMIT):.3f}",)
         return Job(
             self.entry.model,
             self.entry.specs,
-            self._option_lines,
+            lines,
             files=files,
             diverted={name: stem + suffix for name, suffix in WRITTEN_IF_ASKED.items()},
             functions=self.functions,
