@@ -103,5 +103,9 @@ class NonlinearFunctions(ABC):
         """
         raise NotImplementedError
 
+    def complaint(self) -> str:
+        """Why the latest point was undefined, where a function has said so."""
+        return ""
+
     def finish(self, x: Reals, inform: int) -> None:  # noqa: B027 - most have nothing to do
         """The last call of a solve that evaluated anything, at its final nonlinear variables."""

@@ -59,6 +59,8 @@ def _hints(
         yield _unfinished(result, solution, options)
     elif result.exit in (Exit.ACCURACY_NOT_ACHIEVED, Exit.CANNOT_IMPROVE):
         yield from _stalled(problem, solution, options)
+    elif problem.functions and (complaint := problem.functions.complaint()):
+        yield f"An imported function refused its arguments. {complaint}"
     if result.inform in _NUMERICAL:
         yield from _numerical(problem, options)
 

@@ -1,6 +1,7 @@
 """Writes .nl files, text or binary.
 
-An expression is a number, "v3", or a tuple of an operator's code and its operands.
+An expression is a number, "v3", or a tuple of an operator's code and its operands. A tuple
+that begins with a name calls that imported function, whose arguments may also be bytes.
 """
 
 import math
@@ -18,12 +19,17 @@ def square(expression):
     return (POWER, expression, 2)
 
 
-def _expression(expression):
+def _expression(expression, imported):
     pending = [expression]
     while pending:
         node = pending.pop()
         if isinstance(node, str):
             yield ("v", int(node[1:]))
+        elif isinstance(node, bytes):
+            yield ("h", node)
+        elif isinstance(node, tuple) and isinstance(node[0], str):
+            yield ("f", imported.setdefault(node[0], len(imported)), len(node) - 1)
+            pending.extend(reversed(node[1:]))
         elif isinstance(node, tuple):
             yield ("o", node[0])
             if node[0] in _LISTS:
@@ -45,13 +51,20 @@ def _bound(lower, upper):
 
 def _text(line):
     letter = line[0] if isinstance(line[0], str) else ""
-    return (letter + " ".join(map(repr, line[bool(letter) :])) + "\n").encode()
+    if letter == "h":
+        return b"h%d:%s\n" % (len(line[1]), line[1])
+    words = (
+        item.decode() if isinstance(item, bytes) else repr(item) for item in line[bool(letter) :]
+    )
+    return (letter + " ".join(words) + "\n").encode()
 
 
 def _binary(line, order):
     return b"".join(
         item.strip().encode()
         if isinstance(item, str)
+        else struct.pack(order + "i", len(item)) + item
+        if isinstance(item, bytes)
         else struct.pack(order + ("d" if isinstance(item, float) else "i"), item)
         for item in line
     )
@@ -73,12 +86,13 @@ def nl_bytes(
 ):
     """A model. `terms` maps a row to its linear terms; `order` is "<" or ">" for a binary file."""
     cost, terms = cost or {}, terms or {}
-    lines = []
+    lines, imported = [], {}
     for k, expression in enumerate(defined):
-        lines += [("V", n + k, 0, 0), *_expression(expression)]
+        lines += [("V", n + k, 0, 0), *_expression(expression, imported)]
     for i, expression in enumerate(rows):
-        lines += [("C", i), *_expression(expression)]
-    lines += [("O", 0, int(maximize)), *_expression(objective)]
+        lines += [("C", i), *_expression(expression, imported)]
+    lines += [("O", 0, int(maximize)), *_expression(objective, imported)]
+    lines[:0] = [("F", k, 1, -1, name.encode()) for name, k in imported.items()]
     if x is not None:
         lines += [("x", n), *enumerate(map(float, x))]
     if rows:

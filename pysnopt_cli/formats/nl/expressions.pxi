@@ -3,6 +3,7 @@
 # The operators of .nl, in terms of the graph's. Nesting is kept on the heap, not the C stack.
 
 cdef Py_ssize_t MAX_DEPTH = 1_000_000
+cdef Py_ssize_t MAX_ARGUMENTS = 1_000  # of an imported function, whose Hessian is dense
 
 cdef enum:  # the codes that are not simply one operator of the graph
     PLUS = 0
@@ -16,6 +17,7 @@ cdef enum:  # the codes that are not simply one operator of the graph
     ALL_LIST = 70
     ANY_LIST = 71
     CODES = 81
+    CALL = CODES  # of an imported function, which has a letter of its own
 
     LIST = -1  # an operand count that is given in the file
 
@@ -66,12 +68,14 @@ cdef class ExpressionReader:
     cdef index_t[::1] defined_node  # per defined variable; -1 until its V segment is read
     cdef double[::1] defined_scale
     cdef bytearray unfinished  # the operations whose operands are being read
+    cdef dict imported  # the functions of the F segments, by number
+    cdef list calls  # per unfinished call: the function, and its strings by place
 
     def __init__(self, Tokens tokens, GraphBuilder builder, header):
         self.tokens, self.builder, self.variable_count = tokens, builder, header.columns
         self.defined_node = np.full(header.defined_variables, -1, np.int32)
         self.defined_scale = np.zeros(header.defined_variables)
-        self.unfinished = bytearray()
+        self.unfinished, self.imported, self.calls = bytearray(), {}, []
 
     cdef int read(self) except -1:
         cdef Py_ssize_t depth = 0
@@ -82,11 +86,13 @@ cdef class ExpressionReader:
             letter = self.tokens.letter()
             if letter == c"v":
                 self.builder.push(self.variable())
-            elif letter != c"o":
+            elif letter == c"h":
+                self.read_string(depth)
+            elif letter != c"o" and letter != c"f":
                 self.builder.push_constant(self.constant(letter))
             else:
-                code = self.tokens.integer()
-                count = self.operand_count(code)
+                code = self.tokens.integer() if letter == c"o" else CALL
+                count = self.operand_count(code) if letter == c"o" else self.begin_call()
                 if count:
                     if depth == MAX_DEPTH:
                         self.tokens.refuse(f"the limit on nesting is {MAX_DEPTH:,} operations")
@@ -123,10 +129,6 @@ cdef class ExpressionReader:
             value = self.tokens.short_integer()
         elif letter == c"l":
             value = self.tokens.integer()
-        elif letter == c"f":
-            self.tokens.refuse("imported functions are not supported")
-        elif letter == c"h":
-            self.tokens.refuse("strings in expressions are not supported")
         else:
             self.tokens.refuse(f"found {chr(letter)!a} where an expression should go on")
         self.tokens.end_line()
@@ -147,11 +149,42 @@ cdef class ExpressionReader:
             self.tokens.end_line()
         return count
 
+    cdef index_t begin_call(self) except -1:
+        """Returns the number of arguments."""
+        cdef index_t number = self.tokens.integer(), count = self.tokens.count()
+        if number not in self.imported:
+            self.tokens.refuse(f"imported function {number} is called before its F segment")
+        if count > MAX_ARGUMENTS:
+            self.tokens.refuse(f"the limit on a function's arguments is {MAX_ARGUMENTS:,}")
+        self.calls.append((self.imported[number], {}))
+        self.check_call(count, False)
+        self.tokens.end_line()
+        return count
+
+    cdef int read_string(self, Py_ssize_t depth) except -1:
+        cdef Unfinished* user = <Unfinished*>bottom(self.unfinished) + max(depth - 1, 0)
+        if not depth or user.code != CALL:
+            self.tokens.refuse("a string can only be an argument of an imported function")
+        self.check_call(user.count, True)
+        self.calls[len(self.calls) - 1][1][user.count - user.missing] = self.tokens.string()
+        self.builder.push_constant(0)
+        return self.tokens.end_line()
+
+    cdef int check_call(self, index_t count, bint has_strings) except -1:
+        function = self.calls[len(self.calls) - 1][0]
+        objection = function.objection(count, has_strings)
+        if objection:
+            self.tokens.refuse(f"the imported function {function.name!a} {objection}")
+        return 0
+
     cdef int finish(self, int code, index_t count) except -1:
         """Apply an operator to the operands on the builder's stack."""
         cdef GraphBuilder builder = self.builder
         cdef index_t _
-        if code == NEGATE:
+        if code == CALL:
+            function, strings = self.calls.pop()
+            builder.call(function, count, strings)
+        elif code == NEGATE:
             builder.negate()
         elif code == PLUS or code == SUM_LIST:
             builder.add(count)

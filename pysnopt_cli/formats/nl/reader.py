@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from pysnopt_cli.model.problem import Problem, StartingPoint
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.model.tape.classify import UndefinedError, add_expressions
 from pysnopt_cli.model.tape.graph import TooDenseError
+from pysnopt_cli.model.tape.kernels import ImportedFunction
 
 _BINARY = re.compile(rb"[bzh]\d?\s")
 
@@ -32,13 +34,22 @@ class NlModel(NamedTuple):
 
 
 def read_nl(
-    source: Source, options: Options, doubts: Doubts, objective_number: int | None = None
+    source: Source,
+    options: Options,
+    doubts: Doubts,
+    objective_number: int | None = None,
+    libraries: Sequence[str] = (),
 ) -> NlModel:
-    """Read a model, with the objective of that number (from 1; 0 is none), or else its first."""
+    """Read a model, with the objective of that number (from 1; 0 is none), or else its first.
+
+    Imported functions are sought in `libraries`, and then in those that the environment names.
+    """
     data = source.read() if _BINARY.match(source.head) else b"".join(text_blocks(source))
     header = read_header(data, doubts)
-    segments = Segments(data, header, options.infinite_bound, doubts)
+    segments = Segments(data, header, options.infinite_bound, doubts, _finder(libraries, doubts))
     del data
+    if segments.partner.any():
+        raise doubts.fault(None, "complementarity constraints are not supported")
     _refuse_incomplete(header, segments, doubts)
     objective = _choose_objective(header, objective_number, doubts)
     if header.integers > 0:
@@ -65,6 +76,25 @@ def read_nl(
         raise doubts.fault(None, cause) from None
     _refuse_overflow(problem, doubts)
     return NlModel(problem, header, objective, segments.status)
+
+
+def _finder(paths: Sequence[str], doubts: Doubts) -> Callable[[str], ImportedFunction]:
+    """No library is loaded for a model that imports nothing."""
+    libraries = None
+
+    def find(name: str) -> ImportedFunction:
+        nonlocal libraries
+        if libraries is None:
+            from pysnopt_cli.formats.nl.libraries import Libraries
+
+            libraries = Libraries(paths)
+            for failure in libraries.failures:
+                doubts.add("libraries", None, failure)
+        if name not in libraries.functions:
+            raise LookupError(libraries.why_absent(name))
+        return libraries.functions[name]
+
+    return find
 
 
 def _refuse_incomplete(header: Header, segments: Segments, doubts: Doubts) -> None:

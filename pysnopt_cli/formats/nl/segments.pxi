@@ -18,6 +18,8 @@ cdef tuple SOS_SUFFIXES = ("sos", "sosno")
 @cython.final
 cdef class Segments:
     cdef readonly object graph, lower, upper, x, duals, maximize, status, letters
+    cdef readonly object scaling, objective_scaling, partner, partner_bounds
+    cdef object find_function
     cdef readonly bytearray term_function, term_column, term_value
     cdef Tokens tokens
     cdef GraphBuilder builder
@@ -27,15 +29,17 @@ cdef class Segments:
     cdef index_t[::1] roots
     cdef state_t[::1] has_terms
 
-    def __init__(self, bytes data, header, double infinity, doubts):
-        self.infinity = infinity
+    def __init__(self, bytes data, header, double infinity, doubts, find_function):
+        self.infinity, self.find_function = infinity, find_function
         self.n, self.m, self.objectives = header.columns, header.rows, header.objectives
         self.tokens = Tokens(data, header, doubts)
         self.builder = GraphBuilder(self.n)
         self.expressions = ExpressionReader(self.tokens, self.builder, header)
         self.lower, self.upper = np.zeros((2, self.n + self.m))
         self.x, self.duals = np.zeros(self.n), np.zeros(self.m)
-        self.status = np.zeros(self.n + self.m)
+        self.status, self.scaling = np.zeros((2, self.n + self.m))
+        self.objective_scaling = np.zeros(self.objectives)
+        self.partner, self.partner_bounds = np.zeros((2, self.m), np.int32)
         self.maximize = [False] * self.objectives
         self.term_function, self.term_column = bytearray(), bytearray()
         self.term_value = bytearray()
@@ -68,9 +72,7 @@ cdef class Segments:
         if letter == c"L":
             tokens.refuse("logical constraints are not supported")
         if letter == c"F":
-            for _ in range(3):
-                tokens.integer()
-            tokens.refuse(f"imported functions are not supported: this one is {tokens.name()!a}")
+            return self.read_import()
 
         if chr(letter) in self.letters:
             tokens.refuse(f"a second '{chr(letter)}' segment")
@@ -97,6 +99,20 @@ cdef class Segments:
         self.expressions.read()
         self.roots[function] = self.builder.take_root()
         return 0
+
+    cdef int read_import(self) except -1:
+        cdef Tokens tokens = self.tokens
+        cdef index_t number = tokens.integer()
+        if number in self.expressions.imported:
+            tokens.refuse(f"a second F segment for imported function {number}")
+        tokens.integer()  # its type and number of arguments, of which the library knows best
+        tokens.integer()
+        name = tokens.name()
+        try:
+            self.expressions.imported[number] = self.find_function(name)
+        except LookupError as error:
+            tokens.refuse(str(error))
+        return tokens.end_line()
 
     cdef int read_terms(self, index_t function) except -1:
         cdef Tokens tokens = self.tokens
@@ -139,8 +155,9 @@ cdef class Segments:
         for j in range(start, end):
             tokens.end_line()
             kind = tokens.letter() - c"0" if tokens.binary else tokens.integer()
-            if kind == COMPLEMENTARY:
-                tokens.refuse("complementarity constraints are not supported")
+            if kind == COMPLEMENTARY and j >= self.n:
+                self.read_partner(j - self.n)
+                continue
             if not RANGE <= kind <= EQUAL:
                 tokens.refuse(f"there is no bound of kind {kind}")
             lower[j] = -INFINITY if kind == UPPER or kind == FREE else tokens.real()
@@ -150,6 +167,16 @@ cdef class Segments:
                 upper[j] = INFINITY if kind == LOWER or kind == FREE else tokens.real()
             lower[j], upper[j] = self.as_bound(lower[j], -1), self.as_bound(upper[j], 1)
         return tokens.end_line()
+
+    cdef int read_partner(self, index_t row) except -1:
+        cdef index_t bounds = self.tokens.integer(), column = self.tokens.integer()
+        if not 0 <= bounds <= 3:
+            self.tokens.refuse(f"there is no complementarity of kind {bounds}")
+        if not 1 <= column <= self.n:
+            cause = f"there is no variable {column} to complement"
+            self.tokens.refuse(f"{cause}: the header declares {self.n}, here numbered from 1")
+        self.partner[row], self.partner_bounds[row] = column, bounds
+        return 0
 
     cdef double as_bound(self, double value, int side) except? -1:
         """A lower (side -1) or upper (1) bound may be infinite on its own side alone."""
@@ -169,6 +196,10 @@ cdef class Segments:
         )[kind & OWNER]
         if name == "sstatus" and kind & OWNER <= 1:
             values = self.status[self.n:] if kind & OWNER else self.status[:self.n]
+        elif name == "scaling_factor" and kind & OWNER <= 2:
+            values = (self.scaling[:self.n], self.scaling[self.n:], self.objective_scaling)[
+                kind & OWNER
+            ]
         else:
             values = np.broadcast_to(0.0, size)
         return self.read_values(values, noun, count, kind & REAL_VALUED)

@@ -97,6 +97,20 @@ cdef class Tokens:
             word = self.word()
         return word.text[:word.length].decode("utf-8", "replace")
 
+    cdef bytes string(self):
+        """A length, a colon in a text file, and that many bytes of any kind."""
+        cdef Py_ssize_t length = self.count() if self.binary else 0
+        cdef const char* digits = self.here
+        if not self.binary:
+            while self.here < self.end and c"0" <= self.here[0] <= c"9" and length <= INT32_MAX:
+                length = 10 * length + (self.letter() - c"0")
+            if self.here == digits or self.letter() != c":":
+                self.refuse("a string must begin with its length and a colon")
+            if length > self.end - self.here:
+                self.refuse(CUT_SHORT)
+        self.here += length
+        return (self.here - length)[:length]
+
     cdef int end_line(self) except -1:
         cdef Word word
         if self.binary:

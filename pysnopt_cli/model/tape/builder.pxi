@@ -14,6 +14,7 @@ cdef class GraphBuilder:
         self.degree = bytearray([CONSTANT]) + bytearray([LINEAR]) * variable_count
         self.first = bytearray(sizeof(index_t) * (self.node_count + 1))
         self.operand, self.coefficient, self.stack = bytearray(), bytearray(), bytearray()
+        self.calls = []
 
     def finish(self, roots):
         return Graph(
@@ -24,6 +25,7 @@ cdef class GraphBuilder:
             np.frombuffer(self.operand, np.int32),
             np.frombuffer(self.coefficient, np.float64),
             roots,
+            tuple(self.calls),
         )
 
     cdef int push(self, Term term) except -1:
@@ -85,6 +87,28 @@ cdef class GraphBuilder:
         for k in range(count):
             nodes[k] = self.unscaled(terms[k])
         return self.push_operation(opcode, count, nodes, 1)
+
+    cdef int call(self, function, Py_ssize_t count, dict strings) except -1:
+        """Replace the top terms by an imported function of them. `strings` stand in for some."""
+        self.depth -= count
+        cdef Term* terms = <Term*>bottom(self.stack) + self.depth
+        cdef list given = [], nodes = []
+        cdef Py_ssize_t k
+        for k in range(count):
+            if terms[k].node == UNIT:
+                given.append(strings.get(k, terms[k].scale))
+            else:
+                given.append(None)
+                nodes.append(self.unscaled(terms[k]))
+        cdef Call call = Call(function, given)
+        if not nodes:
+            return self.push_constant(call.expand(NULL, NULL, NULL, NULL))
+        for node in nodes:
+            self.add_edge(node, 0)
+        for k in range(max(1, (triangle(len(nodes)) + 1) // 2 - len(nodes))):
+            self.add_edge(UNIT, len(self.calls))
+        self.calls.append(call)
+        return self.push(Term(self.close_node(IMPORTED, GENERAL), 1))
 
     cdef Term take_shared(self) noexcept:
         """Take the finished expression, for later ones to push as often as they like."""

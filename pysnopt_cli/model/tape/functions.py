@@ -26,10 +26,9 @@ class TapeFunctions(NonlinearFunctions):
     not available.
     """
 
-    automatic_derivatives = True
-
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
+        self.automatic_derivatives = not graph.calls  # a library's may be wrong
         functions = np.arange(len(graph.roots), dtype=np.int32)
         self.objective_variables = graph.leading_variables(graph.reached_from(functions[:1]))
         width = graph.leading_variables(graph.reached_from(functions[1:]))
@@ -56,6 +55,9 @@ class TapeFunctions(NonlinearFunctions):
             gradient = np.zeros(self.objective_variables)
             jacobian = np.zeros(len(self.jacobian_pattern.index))
         return FunctionValues(found.item(0), gradient, found[self._constraints], jacobian)
+
+    def complaint(self) -> str:
+        return next((call.complaint for call in self._graph.calls if call.complaint), "")
 
     def hessian_pattern(self) -> SparseMatrix | None:
         return self._second_order.pattern if self._second_order else None

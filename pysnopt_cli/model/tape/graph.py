@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Mask, Reals, States
+
+if TYPE_CHECKING:
+    from pysnopt_cli.model.tape.kernels import Call
 
 
 class Degree(IntEnum):
@@ -34,6 +37,7 @@ class Graph(NamedTuple):
     operand: Indices
     coefficient: Reals  # per edge, of a sum
     roots: Indices
+    calls: tuple[Call, ...]  # of imported functions
 
     def reached_from(self, functions: Indices) -> Mask:
         """The nodes on which some functions depend."""
@@ -67,6 +71,7 @@ class Graph(NamedTuple):
             renumbered[self.operand[edges]],
             self.coefficient[edges],
             renumbered[self.roots[functions]],
+            self.calls,
         )
 
 

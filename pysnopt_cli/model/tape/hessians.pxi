@@ -64,6 +64,8 @@ cdef class EdgePusher:
             return 0
         cdef index_t adjoint = self.adjoint[node]
         cdef index_t terms = planner.one + CONSTANT_SLOTS + 2 * planner.first[node]
+        if opcode == IMPORTED:
+            return self.add_imported_curvature(node, terms)
         cdef index_t a = planner.operand[planner.first[node]]
         cdef index_t b = planner.operand[planner.first[node + 1] - 1]
         if opcode == PRODUCT or opcode == SQUARE:
@@ -75,6 +77,15 @@ cdef class EdgePusher:
             self.add(b, b, adjoint, terms + 2)
             if a_varies:
                 self.add(a, b, adjoint, terms + 1)
+        return 0
+
+    cdef int add_imported_curvature(self, index_t node, index_t terms) except -1:
+        cdef const index_t* operand = &self.planner.operand[self.planner.first[node]]
+        cdef Py_ssize_t i, j = 0
+        while operand[j] != UNIT:
+            for i in range(j + 1):
+                self.add(operand[i], operand[j], self.adjoint[node], terms + triangle(j) + i)
+            j += 1
         return 0
 
     cdef int eliminate(self, index_t node) except -1:

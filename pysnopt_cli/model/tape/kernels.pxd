@@ -53,6 +53,7 @@ cdef class GraphBuilder:
     cdef index_t first_private  # the nodes from here on belong to the current expression alone
     cdef bytearray opcode, degree, first, operand, coefficient, stack
     cdef Py_ssize_t depth
+    cdef list calls
 
     cdef int push(self, Term term) except -1
     cdef int push_constant(self, double value) except -1
@@ -61,6 +62,7 @@ cdef class GraphBuilder:
     cdef void negate(self) noexcept
     cdef int add(self, Py_ssize_t count) except -1
     cdef int apply(self, int opcode, int count) except -1
+    cdef int call(self, function, Py_ssize_t count, dict strings) except -1
     cdef Term take_shared(self) noexcept
     cdef index_t take_root(self) except -1
 

@@ -5,13 +5,16 @@ from heapq import heappop, heappush
 import numpy as np
 
 cimport cython
-from libc.stdint cimport INT32_MAX
-from libc.string cimport memcpy, memset
+from libc.stdint cimport INT32_MAX, uint64_t
+from libc.stdlib cimport free, getenv, malloc, strtod
+from libc.string cimport memcmp, memcpy, memset
 
 from pysnopt_cli.model.numeric cimport state_t
 
 from pysnopt_cli.model.tape.graph import Graph, Plan, TooDenseError
 
+include "imports.pxi"
+include "calls.pxi"
 include "builder.pxi"
 include "marking.pxi"
 include "gradients.pxi"

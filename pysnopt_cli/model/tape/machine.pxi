@@ -9,7 +9,9 @@ cdef class Machine:
     cdef index_t variable_count
     cdef const state_t[::1] opcode
     cdef const index_t[::1] first, operand, roots, steps, results
+    cdef tuple calls
     cdef bint second_order
+    cdef bint wants_slopes  # an imported function is spared them if not
     cdef double[::1] value, work
     cdef state_t[::1] matters
 
@@ -17,6 +19,7 @@ cdef class Machine:
         self.variable_count = graph.variable_count
         self.opcode, self.first, self.operand = graph.opcode, graph.first, graph.operand
         self.roots, self.steps, self.second_order = graph.roots, plan.steps, plan.second_order
+        self.calls = graph.calls
         self.has_kinks = graph.opcode.max() >= FIRST_STRAIGHT
         edge_count = len(graph.operand)
         self.results = np.where(results < 0, edge_count + 2, results).astype(np.int32)
@@ -30,6 +33,7 @@ cdef class Machine:
     def values(self, const double[::1] x):
         result = empty(self.roots.shape[0])
         cdef double[::1] out = result
+        self.wants_slopes = False
         self.sweep(x)
         self.copy_values(out)
         return result
@@ -45,6 +49,7 @@ cdef class Machine:
             self.work[weights] = weight
             for k in range(1, count):
                 self.work[weights + k] = others[k - 1]
+        self.wants_slopes = True
         self.sweep(x)
         self.copy_values(out)
         if not self.run_steps(out) and (self.has_kinks or self.second_order):
@@ -97,6 +102,13 @@ cdef class Machine:
         if opcode == CHOICE:
             slope[1], slope[2] = a != 0, a == 0
             return NAN if isnan(a) else self.value[self.operand[edge + 1 + (a == 0)]]
+        if opcode == IMPORTED:
+            return (<Call>self.calls[<Py_ssize_t>slope[count - 1]]).expand(
+                &self.value[0],
+                &self.operand[edge],
+                slope if self.wants_slopes else NULL,
+                self.taylor_terms(edge) if self.second_order else NULL,
+            )
         if opcode == FIXED_POWER:
             expand(opcode, a, slope[1], &f)
         elif count == 1:

@@ -29,6 +29,8 @@ cdef enum Operator:
     ASINH
     ACOSH
     ATANH
+    # Curved, of any number of operands:
+    IMPORTED  # see calls.pxi
     # Straight, between kinks or jumps:
     ABS
     REMAINDER
@@ -75,7 +77,7 @@ cdef struct Taylor:
 
 
 cdef inline void expand(int opcode, double a, double b, Taylor* f) noexcept nogil:
-    """Expand any operator but LEAF, SUM and CHOICE. Only the terms that it has are set."""
+    """Expand any operator but LEAF, SUM, IMPORTED and CHOICE. Only its own terms are set."""
     if opcode == PRODUCT:
         f.value, f.a, f.b = a * b, b, a
     elif opcode == SQUARE:

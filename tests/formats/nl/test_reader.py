@@ -121,7 +121,7 @@ def test_names_of_another_model_are_not_used(tmp_path):
         (b"n2.5", b"v4", "no variable 4: the header declares 4"),
         (b"n2.5", b"v-1", "no variable -1"),
         (b"n2.5", b"v99999999999", "where a whole number should be"),
-        (b"n2.5", b"f0 1", "imported functions are not supported"),
+        (b"n2.5", b"f0 1", "imported function 0 is called before its F segment"),
         (b"o44", b"o7", "there is no operator 7"),
         (b"o54", b"o74", "'alldiff' is not supported"),
         (b"o54\n3", b"o54\n2000000000", "too short for 2000000000 more items"),
