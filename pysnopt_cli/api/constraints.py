@@ -16,19 +16,20 @@ LARGEST_DENSE = 250_000
 
 
 def read_bounds(bounds: Any, n: int) -> tuple[Reals, Reals]:
-    if bounds is None:
-        return np.full(n, -np.inf), np.full(n, np.inf)
+    """None and NaN are no bound."""
     if isinstance(bounds, Bounds):
         pairs = np.column_stack([bounds.lb, bounds.ub]).astype(float)
     else:
-        pairs = np.array([[_or(low, -np.inf), _or(high, np.inf)] for low, high in bounds], float)
+        given = [] if bounds is None else list(bounds)
+        pairs = np.array([[_number(low), _number(high)] for low, high in given or [(None, None)]])
     if len(pairs) not in (1, n):
         raise ValueError(f"there are bounds for {len(pairs)} variables, and x0 has {n}")
+    pairs = np.where(np.isnan(pairs), [-np.inf, np.inf], pairs)
     return np.full(n, pairs[:, 0]), np.full(n, pairs[:, 1])
 
 
-def _or(bound: Any, default: float) -> float:
-    return default if bound is None else np.asarray(bound, float).item()
+def _number(bound: Any) -> float:
+    return np.asarray(bound, float).item()
 
 
 def sampled_pattern(derivative: Callable[[Reals], Any], points: Sequence[Reals]) -> Any:
@@ -53,6 +54,7 @@ class NonlinearRows:
         elif not isinstance(given, NonlinearConstraint):
             raise TypeError(f"{self.name} is no LinearConstraint, NonlinearConstraint or dict")
         self.fun, self.jac, self.hess = given.fun, given.jac, given.hess
+        self.has_own_step = given.finite_diff_rel_step is not None and not callable(self.jac)
         self.count, n = np.size(self.fun(points[0].copy())), len(points[0])
         self.lower, self.upper = np.full(self.count, given.lb), np.full(self.count, given.ub)
         marks = given.finite_diff_jac_sparsity
@@ -65,7 +67,7 @@ class NonlinearRows:
         return as_vector(self.fun(x.copy()), self.count, f"the fun of {self.name}")
 
     def slopes(self, x: Reals) -> Reals:
-        if callable(self.jac):
+        if callable(self.jac) and self.count:
             return self.positions.values(self.jac(x.copy()))
         return np.full(len(self.positions.pattern.index), np.nan)
 
@@ -92,10 +94,12 @@ class Constraints:
     def __init__(self, given: Any, points: Sequence[Reals]) -> None:
         if isinstance(given, dict | LinearConstraint | NonlinearConstraint):
             given = [given]
+        given = [] if given is None else list(given)
         self._all = [
             item if isinstance(item, LinearConstraint) else NonlinearRows(item, k, points)
-            for k, item in enumerate(given or ())
+            for k, item in enumerate(given)
         ]
+        self.keep_feasible = any(np.any(getattr(item, "keep_feasible", False)) for item in given)
         self.linear: list[Any] = [item for item in self._all if isinstance(item, LinearConstraint)]
         self.nonlinear = [item for item in self._all if isinstance(item, NonlinearRows)]
         patterns = [rows.positions.pattern for rows in self.nonlinear]
@@ -116,15 +120,29 @@ class Constraints:
             found["funcon_upper"] = np.concatenate([rows.upper for rows in self.nonlinear])
         return found
 
-    def funcon(self, x: Reals) -> tuple[Reals, Reals]:
+    def funcon(self, x: Reals, derivatives: bool) -> tuple[Reals, Reals | None]:
         values = np.concatenate([rows.values(x) for rows in self.nonlinear])
+        if not derivatives:
+            return values, None
         slopes = np.concatenate([rows.slopes(x) for rows in self.nonlinear])
         return values, slopes[self._by_columns]
 
+    def violation(self, x: Reals) -> float:
+        """The largest, from a call of each nonlinear constraint."""
+        found = [largest_excess(rows.lower, rows.values(x), rows.upper) for rows in self.nonlinear]
+        found += [largest_excess(rows.lb, rows.A @ x, rows.ub) for rows in self.linear]
+        return float(np.max(found, initial=0.0))
+
     def split(self, per_row: Reals) -> list[Reals]:
         """A vector over the problem's rows, as one for each constraint in the order given."""
-        ordered = [*self.nonlinear, *self.linear]
         counts = [rows.count for rows in self.nonlinear] + [rows.A.shape[0] for rows in self.linear]
         parts = np.split(per_row, np.cumsum(counts, dtype=int))
-        place = {id(rows): k for k, rows in enumerate(ordered)}
-        return [parts[place[id(rows)]] for rows in self._all]
+        nonlinear, linear = iter(parts), iter(parts[len(self.nonlinear) :])
+        return [
+            next(nonlinear if isinstance(rows, NonlinearRows) else linear) for rows in self._all
+        ]
+
+
+def largest_excess(lower: Reals, values: Reals, upper: Reals) -> float:
+    """NaN if a value is."""
+    return float(np.max(np.maximum(lower - values, values - upper), initial=0.0))

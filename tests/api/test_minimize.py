@@ -13,6 +13,7 @@ from scipy.optimize import (
     rosen_der,
     rosen_hess,
 )
+from scipy.sparse.linalg import aslinearoperator
 
 import pysnopt_cli
 
@@ -137,3 +138,84 @@ def test_the_users_exception_reaches_the_user():
 def test_a_wrong_shape_is_in_the_message():
     result = ours(rosen, [1.0, 2.0], jac=lambda x: [1, 2, 3])
     assert result.status == 6 and "shape (2,) is expected" in result.message
+
+
+def bowl(x):
+    return ((x - 1) ** 2).sum()
+
+
+def bowl_slope(x):
+    return 2 * (x - 1)
+
+
+DISC = {"type": "ineq", "fun": lambda x: 0.5 - x @ x}
+HALF = LinearConstraint([1, 1], ub=1)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("given", "x"),
+    [
+        ({"tol": 0, "jac": bowl_slope}, 1),
+        ({"options": {"maxiter": np.inf}}, 1),
+        ({"constraints": None, "bounds": []}, 1),
+        ({"constraints": np.array([DISC, DISC])}, 0.5),
+        ({"constraints": [{"type": "eq", "fun": lambda x: []}, HALF]}, 0.5),
+        ({"bounds": Bounds([None, 0], 0.5, keep_feasible=True)}, 0.5),
+        ({"bounds": [(0.25, 0.25)] * 2, "constraints": DISC}, 0.25),
+        ({"hess": "2-point", "jac": bowl_slope}, 1),
+    ],
+)
+def test_calls_that_scipys_methods_take(given, x):
+    result = ours(bowl, [0, 0], **given)
+    assert result.success and result.x == pytest.approx([x, x], 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"constraints": NonlinearConstraint(np.sum, -9, 9, keep_feasible=True)}, "keep_feasible"),
+        ({"constraints": NonlinearConstraint(np.sum, -9, 9, finite_diff_rel_step=1)}, "no effect"),
+        ({"hessp": lambda x, p: 2 * p}, "second derivatives are not used"),
+    ],
+)
+def test_what_is_not_honoured_is_warned_of(given, words):
+    with pytest.warns(OptimizeWarning, match=words):
+        assert ours(bowl, [0, 0], **given).success
+
+
+def test_a_large_hessian_that_is_an_operator_is_left_aside():
+    operator = aslinearoperator(2 * sparse.eye_array(3001))
+    with pytest.warns(OptimizeWarning, match="only if they are sparse"):
+        assert ours(bowl, np.zeros(3001), jac=bowl_slope, hess=lambda x: operator).success
+
+
+def test_one_constraint_given_twice_has_its_multiplier_once():
+    result = ours(bowl, [0, 0], constraints=[HALF, HALF])
+    assert np.concatenate(result.multipliers).sum() == pytest.approx(-1, 1e-4)
+
+
+def test_the_counts_are_of_real_calls():
+    calls = []
+    fun, jac = (lambda x, f=f: calls.append(f) or f(x) for f in (bowl, bowl_slope))
+    result = ours(fun, np.zeros(40), jac=jac, constraints=DISC)
+    assert (result.nfev, result.njev) == (calls.count(bowl), calls.count(bowl_slope))
+    assert result.njev < 5 * result.nit + 5
+
+
+def test_a_callback_as_trust_constr_has_it():
+    seen = []
+
+    def callback(x, state):
+        seen.append(state.constr_violation - max(x @ x - 0.5, 0))
+        return np.bool_(state.nit == 2)
+
+    result = ours(rosen, [2, 3], constraints=DISC, callback=callback)
+    assert result.status == 12 and seen == pytest.approx([0, 0])
+
+
+def test_a_callback_that_is_false():
+    class Trace(list):
+        __call__ = list.append
+
+    assert ours(rosen, [0, 0], callback=(trace := Trace())).nit == len(trace) > 0
