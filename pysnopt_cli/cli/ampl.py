@@ -1,32 +1,79 @@
-"""`pysnopt STUB -AMPL`: the command line by which AMPL, Pyomo and JuMP call a solver."""
+"""`pysnopt STUB -AMPL`: the command line by which AMPL, Pyomo, JuMP and CasADi call a solver."""
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pysnopt_cli.cli.screen import complain, say
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.status import RefusedError
 from pysnopt_cli.model.version import __version__
 
-VARIABLE = "pysnopt_options"
 _QUESTIONS = ("-v", "-=", "-?")
-_USAGE = f"""\
-usage: pysnopt [-e] STUB -AMPL [key=value ...]
-Solves STUB.nl and writes STUB.sol. Keys come from ${VARIABLE}, and then from the arguments.
-  -=  list the keys
-  -e  do not echo them
-  -v  show the version
+_SWITCHES = ("-AMPL", "-e", "-s", "-u", "--")
+_WITH_A_PATH = ("-i", "-o")
+_USAGE = """\
+usage: pysnopt [flags] STUB [-AMPL] [key=value ...]
+Solves STUB.nl. Keys come from $pysnopt_options, and then from the arguments.
+  -AMPL, -s  write STUB.sol
+  -oFILE     write the .sol file there
+  -iLIBRARY  look there for imported functions, and then in $AMPLFUNC
+  -u         list the imported functions
+  -=         list the keys
+  -e         do not echo them
+  -v         show the version
 For the command's other uses, see pysnopt --help."""
 
 
-def wants_ampl(arguments: Sequence[str]) -> bool:
-    """Also for `pysnopt model.nl key=value`, which writes no .sol file unless `wantsol` asks."""
+class _CommandLine:
+    """The flags, and the other words: the stub and then the keys."""
+
+    def __init__(self, arguments: Sequence[str]) -> None:
+        self.switches: set[str] = set()
+        self.paths: dict[str, list[str]] = {flag: [] for flag in _WITH_A_PATH}
+        self.words: list[str] = []
+        self.is_sound = True
+        waiting = iter(arguments)
+        for word in waiting:
+            takes_flags = not self.words and "--" not in self.switches
+            if word in _SWITCHES:
+                self.switches.add(word)
+            elif takes_flags and word[:2] in _WITH_A_PATH:
+                self.paths[word[:2]].append(word[2:] or next(waiting, ""))
+            else:
+                self.is_sound &= not (takes_flags and word.startswith("-"))
+                self.words.append(word)
+
+
+def wants_ampl(arguments: Sequence[str], commands: Collection[str]) -> bool:
+    """Without -AMPL, only for a line that cannot be meant for `solve`, which has -s and -o too."""
     if "-AMPL" in arguments or (arguments and arguments[0] in _QUESTIONS):
         return True
-    keys = arguments[1:]
-    are_keys = all("=" in key and key[0] != "-" and not os.path.exists(key) for key in keys)
-    return bool(keys) and are_keys and arguments[0].endswith(".nl")
+    line = _CommandLine(arguments)
+    if not line.is_sound or not all(map(_is_sol_file, line.paths["-o"])):
+        return False
+    if not line.words:
+        return "-u" in line.switches
+    stub, *keys = line.words
+    switch_follows = any(word in _SWITCHES for word in arguments[arguments.index(stub) :])
+    if stub in commands or switch_follows or any(k[:1] == "-" or os.path.exists(k) for k in keys):
+        return False
+    if not stub.endswith(".nl"):
+        return not os.path.isfile(stub) and os.path.isfile(stub + ".nl")
+    has_flags = bool(line.switches - {"--"}) or any(line.paths.values())
+    return all("=" in key for key in keys) and (has_flags or bool(keys))
+
+
+def _is_sol_file(word: str) -> bool:
+    """And not a SPECS line, such as `Solution file a.sol`."""
+    if not word.endswith(".sol"):
+        return False
+    from pysnopt_cli.formats.specs.line import read_line
+
+    try:
+        return not read_line(word)
+    except ValueError:
+        return True
 
 
 def run_ampl(arguments: Sequence[str], stop: StopRequest) -> int:
@@ -34,23 +81,43 @@ def run_ampl(arguments: Sequence[str], stop: StopRequest) -> int:
         say(*_answer(arguments[0]))
         return 0
     from pysnopt_cli.cli.solve import open_console
-    from pysnopt_cli.jobs.ampl.keys import read_keys
+    from pysnopt_cli.jobs.ampl.keys import WRITE_SOL, read_keys
     from pysnopt_cli.jobs.ampl.run import job_for, run_for_caller
 
-    words = [word for word in arguments if word not in ("-AMPL", "-e", "-s", "--")]
-    if not words or words[0].startswith("-"):
+    line = _CommandLine(arguments)
+    if "-u" in line.switches:
+        return _list_functions(line.paths["-i"])
+    if not line.words or not line.is_sound:
         raise RefusedError(_USAGE)
-    keys = read_keys(os.environ.get(VARIABLE, ""), words[1:])
-    if "-AMPL" in arguments or "-s" in arguments:
-        keys.wantsol |= 1
-    if keys.echo and keys.outlev and "-e" not in arguments:
+    keys = read_keys(line.words[1:])
+    keys.libraries = line.paths["-i"]
+    keys.sol = line.paths["-o"][-1] if line.paths["-o"] else ""
+    if keys.sol or line.switches & {"-AMPL", "-s"}:
+        keys.wantsol |= WRITE_SOL
+    if keys.echo and keys.outlev and "-e" not in line.switches and _may_echo():
         say(*keys.echo)
-    job = job_for(words[0], keys)
+    job = job_for(line.words[0], keys)
     with open_console(job) as console:
-        outcome = run_for_caller(job, keys, console, stop)
+        outcome = run_for_caller(job, keys, console, stop).outcome
     for message in outcome.errors:
         complain(message)
     return outcome.status
+
+
+def _may_echo() -> bool:
+    """AMPL's `option solver_msg` silences the echo with any even number."""
+    setting = os.environ.get("solver_msg", "")  # noqa: SIM112 - AMPL's spelling
+    return not (setting.isdecimal() and setting[-1] in "02468")
+
+
+def _list_functions(paths: Sequence[str]) -> int:
+    from pysnopt_cli.formats.nl.libraries import Libraries
+
+    libraries = Libraries(paths)
+    say(*sorted(libraries.functions) or ["no imported functions"])
+    if libraries.failures:
+        raise RefusedError("\n".join(f"pysnopt: error: {cause}" for cause in libraries.failures))
+    return 0
 
 
 def _answer(question: str) -> list[str]:

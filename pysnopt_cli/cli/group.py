@@ -81,7 +81,7 @@ def dispatch(arguments: Sequence[str], stop: StopRequest) -> int:
     if os.environ.get("_PYSNOPT_COMPLETE"):
         pysnopt.main(arguments, "pysnopt")
     try:
-        if wants_ampl(arguments):
+        if wants_ampl(arguments, COMMANDS):
             return run_ampl(arguments, stop)
         with pysnopt.make_context("pysnopt", list(arguments), obj=stop) as context:
             return pysnopt.invoke(context) or 0

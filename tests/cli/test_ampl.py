@@ -68,6 +68,12 @@ def test_every_exit_is_in_its_range():
         ("minimize major_iterations = 1 hessian_full", ""),
         ("MAJOR_ITERATIONS 1 feas_tol '1e-5'", ""),
         ("major_iterations=99", "major_iterations=1"),
+        ("", "'outlev=1 major_iterations=1'"),
+        ("", "'minimize major_iterations 1'"),
+        ("", "'print_file=a.out major_iterations=1'"),
+        ("", "'Major iterations limit=1'"),
+        ("", "'hessian=full memory' max_iter=1"),
+        ("max_iter 1", ""),
     ],
 )
 def test_ways_to_give_a_key(variable, arguments, monkeypatch):
@@ -79,7 +85,10 @@ def test_ways_to_give_a_key(variable, arguments, monkeypatch):
 @pytest.mark.parametrize(
     ("key", "words"),
     [
-        ("max_iter=5", "nearest keyword is 'Iterations limit'"),
+        ("max_iterations=5", "nearest keyword is 'Iterations limit'"),
+        ("'major_iterations=5 speed'", "speed: error"),
+        ("tol=-1", "tol=-1: error"),
+        ("nlp_scaling_method=guess", "must be one of"),
         ("major_iterations=many", "major_iterations=many: error"),
         ("outlev=x", "a whole number"),
     ],
@@ -102,6 +111,71 @@ def test_without_the_flag_the_status_is_inform_and_no_file_is_written():
     ran = pysnopt("stub.nl major_iterations=1 wantsol=6")
     assert ran.status == 3 and files_here() == ["stub.nl"]
     assert re.search(r"\nx2 +[\d.]+\n\nconstraint +dual\nr1 ", ran.out)
+
+
+@pytest.mark.parametrize(
+    ("line", "sol"),
+    [
+        ("-s stub", "stub.sol"),
+        ("-e -s stub.nl", "stub.sol"),
+        ("stub wantsol=1", "stub.sol"),
+        ("stub wantsol 1", "stub.sol"),
+        ("-oother.sol stub.nl", "other.sol"),
+        ("-o 'an answer.sol' -- stub", "an answer.sol"),
+        ("-oanswer stub -AMPL", "answer"),
+    ],
+)
+def test_ways_to_ask_for_the_sol_file(line, sol):
+    assert pysnopt(line).status == 0 and set(files_here()) == {"stub.nl", sol}
+    assert "objno 0 0" in Path(sol).read_text()
+
+
+def test_the_flags_of_solve_keep_their_meaning():
+    Path("one").write_text("Major iterations 1\n")
+    assert pysnopt("-s one stub.nl").status == pysnopt("'-oMajor iterations 1' stub.nl").status == 3
+    assert pysnopt("-o 'Solution file a.sol' stub.nl").status == 0
+    assert files_here() == ["a.sol", "one", "stub.nl"] and "objno" not in Path("a.sol").read_text()
+
+
+def test_the_sol_file_replaces_no_input():
+    ran = pysnopt("-o./stub.nl stub -AMPL")
+    assert ran.status == 64 and Path("stub.nl").read_bytes() == DISC
+
+
+def test_a_file_name_with_blanks_is_not_taken_for_keys():
+    pysnopt("stub -AMPL 'print_file=my list'")
+    assert files_here() == ["my list", "stub.nl", "stub.sol"]
+
+
+@pytest.mark.parametrize(("setting", "echoed"), [("0", False), ("2", False), ("1", True)])
+def test_solver_msg(setting, echoed, monkeypatch):
+    monkeypatch.setenv("solver_msg", setting)
+    assert ("iterations=50" in pysnopt("stub -AMPL iterations=50").out) == echoed
+
+
+def test_the_values_come_last_unless_the_header_asks_for_more():
+    Path("stub.nl").write_bytes(DISC.replace(b" 0 0 0 1\n", b" 0 0 0 0\n"))
+    pysnopt("stub -AMPL")
+    last = Path("stub.sol").read_text().splitlines()[-3:]
+    assert list(map(float, last)) == pytest.approx([-4, 0.6, 0.8], 1e-5)
+
+
+def test_ipopts_keys():
+    shown = pysnopt("stub -AMPL tol=1e-9 max_cpu_time=7 time_limit=? major_opt=? major_feas=?").out
+    assert re.search(r"time_limit=7\S*\nmajor_opt=1e-09\nmajor_feas=1e-09", shown)
+    ran = pysnopt("stub -AMPL print_level=0 linear_solver=ma27 mu_init=1 output_file=log")
+    assert ran.out == "" and "EXIT" in Path("log").read_text()
+    assert "keys without effect: linear_solver, mu_init" in answer()[0]
+
+
+def test_casadis_ampl_plugin():
+    casadi, command = pytest.importorskip("casadi"), Path(sys.executable).with_name("pysnopt")
+    if not command.exists():
+        pytest.skip("the command is not installed")
+    x = casadi.SX.sym("x", 2)
+    disc = {"x": x, "f": casadi.sumsqr(x - casadi.DM([3, 4])), "g": casadi.sumsqr(x)}
+    found = casadi.nlpsol("s", "ampl", disc, {"solver": str(command)})(x0=[1, 1], ubg=1)
+    assert [*found["x"].elements(), float(found["lam_g"])] == pytest.approx([0.6, 0.8, 4], 1e-5)
 
 
 def test_questions():

@@ -22,6 +22,7 @@ class Header(NamedTuple):
     swapped: bool  # binary, and not in this machine's byte order
     options: tuple[str, ...]  # AMPL's own, which the .sol file repeats
     bound_tolerance: str | None  # likewise
+    wants_suffixes: bool  # and the result's number, at the end of the .sol file
     columns: int
     rows: int
     objectives: int
@@ -74,7 +75,8 @@ def read_header(data: bytes, doubts: Doubts) -> Header:
             raise doubts.fault(number, cause)
     swapped = binary and _BYTE_ORDERS[lines[6][2]] != sys.byteorder
     counts = columns, rows, objectives, defined, sum(lines[7][:5]), sum(lines[8][:2])
-    return Header(binary, swapped, options, tolerance, *counts, found.end())
+    wants_suffixes = bool(lines[6][3] & 1)
+    return Header(binary, swapped, options, tolerance, wants_suffixes, *counts, found.end())
 
 
 def _words(line: bytes) -> list[str]:

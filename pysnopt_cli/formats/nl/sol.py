@@ -25,6 +25,7 @@ _RESULT_NUMBERS = {
     Exit.SUPERBASICS_LIMIT: 404,
     Exit.INTERRUPTED: 405,
 }
+_RELAXED = 101  # optimal without the integrality that the model asks for: Pyomo warns of it
 _FAILURE = 500  # plus inform
 _OF_VARIABLES, _OF_ROWS, _REAL = 0, 1, 4  # the kinds of suffix
 
@@ -37,11 +38,16 @@ def result_number(exit: Exit) -> int:
 def format_sol(model: NlModel, result: Result, message: Sequence[str]) -> Iterator[str]:
     header, objective = model.header, model.objective or 0
     x, duals = (np.zeros(0) if v is None else v for v in (result.x, result.duals))
+    if header.wants_suffixes:  # other callers count the values from the end of the file
+        x, duals = (v if np.isfinite(v).all() else v[:0] for v in (x, duals))
     tolerance = [header.bound_tolerance] if header.bound_tolerance else []
     yield _lines([*message, "", "Options", len(header.options) + 2 * len(tolerance)])
     yield _lines([*header.options, header.rows, len(duals), header.columns, len(x), *tolerance])
-    yield _lines(_finite(np.concatenate([duals, x])).tolist())
-    yield f"objno {objective} {result_number(result.exit)}\n"
+    yield _lines((np.concatenate([duals, x]) + 0.0).tolist())  # the sum has no negative zeros
+    if not header.wants_suffixes:
+        return
+    is_relaxed = result.exit is Exit.OPTIMAL and header.integers > 0
+    yield f"objno {objective} {_RELAXED if is_relaxed else result_number(result.exit)}\n"
     if result.solution:
         yield from _suffixes(model, result.solution)
 
@@ -53,7 +59,9 @@ def _suffixes(model: NlModel, solution: Solution) -> Iterator[str]:
     yield _suffix(_OF_ROWS, "sstatus", status[n:])
     if model.header.binary:  # from AMPL itself, which works out its own .rc
         return
-    reduced = _finite(solution.reduced_gradient[:n])
+    reduced = solution.reduced_gradient[:n] + 0.0
+    if not np.isfinite(reduced).all():  # they were never computed
+        return
     of_lower = (reduced < 0) if problem.maximize else (reduced > 0)
     for name, kept in (
         ("rc", True),
@@ -69,11 +77,6 @@ def _suffix(kind: int, name: str, values: NDArray[Any]) -> str:
         return ""
     entries = _lines(f"{k} {value}" for k, value in enumerate(values.tolist()))
     return f"suffix {kind} {len(values)} {len(name) + 1} 0 0\n{name}\n{entries}"
-
-
-def _finite(values: NDArray[Any]) -> NDArray[Any]:
-    """Callers cannot all read NaN, which a run that failed may leave."""
-    return np.where(np.isfinite(values) & (values != 0), values, 0.0)
 
 
 def _lines(items: Iterable[object]) -> str:

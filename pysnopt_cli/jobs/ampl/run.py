@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pysnopt_cli.formats.doubts import Doubts
 from pysnopt_cli.formats.nl.names import stub_of
@@ -12,25 +13,36 @@ from pysnopt_cli.formats.nl.sol import format_sol
 from pysnopt_cli.formats.nl.states import basis_from
 from pysnopt_cli.formats.source import Source
 from pysnopt_cli.jobs import status
-from pysnopt_cli.jobs.ampl.keys import Keys
+from pysnopt_cli.jobs.ampl.keys import NO_MESSAGE, PRINT_DUALS, PRINT_X, WRITE_SOL, Keys
 from pysnopt_cli.jobs.bases import choose_start
 from pysnopt_cli.jobs.disk import check_writable
 from pysnopt_cli.jobs.job import STANDARD_STREAM, Console, Job, Outcome
 from pysnopt_cli.jobs.outputs import Outputs
-from pysnopt_cli.jobs.paths import check_paths, check_readable
+from pysnopt_cli.jobs.paths import check_paths, check_readable, starts, written
 from pysnopt_cli.jobs.reading import Reading, stoppable
 from pysnopt_cli.jobs.settings import read_settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.stage import Stage
 from pysnopt_cli.model.complaints import InputWarning, ModelError
+from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.model.version import __version__
 from pysnopt_cli.report.masking import masked_name
 
-WRITE_SOL, PRINT_X, PRINT_DUALS, NO_MESSAGE = 1, 2, 4, 8  # the bits of `wantsol`
 WITH_LOG = 2  # outlev
+
+
+class Answer(NamedTuple):
+    outcome: Outcome
+    model: NlModel
+    result: Result
+    message: Sequence[str]  # what the caller shows its user
+    warnings: Sequence[str]  # the last lines of it
+
+    def sol(self) -> Iterator[str]:
+        return format_sol(self.model, self.result, self.message)
 
 
 def job_for(stub: str, keys: Keys) -> Job:
@@ -40,33 +52,39 @@ def job_for(stub: str, keys: Keys) -> Job:
     return Job(model, option_lines=[*silence, *keys.lines], units=keys.units)
 
 
-def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest) -> Outcome:
+def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest) -> Answer:
     """The status is 0 if the .sol file was written, however the solve ended."""
-    sol = stub_of(job.model) + ".sol" if keys.wantsol & WRITE_SOL else None
+    sol = (keys.sol or stub_of(job.model) + ".sol") if keys.wantsol & WRITE_SOL else None
     with status.refusing_bad_input(), Outputs(console) as outputs:
         check_readable(job.model, "model")
         (settings,) = read_settings(job)
         check_paths(job, [settings.options])
         if sol:
-            _check_sol(sol)
+            _check_sol(sol, job, settings.options)
         with stoppable(settings.options, stop):
-            model, reading = _read(job.model, settings.options, keys.objno)
+            model, reading = _read(job.model, settings.options, keys)
         start = choose_start(model.problem, settings.options, basis_from(model), job.strict)
         stage = Stage(job, settings, reading, start, console, outputs)
         stage.open_logs(first=True)
         result = stage.solve(stop)
         stage.finish(result, stop, is_last=True)
 
-        message = _message(result, reading.warnings)
-        written = sol and outputs.save(sol, format_sol(model, result, message))
+        warnings = [warning.text for warning in reading.warnings if not warning.harmless]
+        warnings += [f"keys without effect: {', '.join(keys.idle)}"] if keys.idle else []
+        message = [*_message(model.problem, result), *warnings]
+        saved = sol and outputs.save(sol, format_sol(model, result, message))
         if keys.outlev == 1 and not keys.wantsol & NO_MESSAGE:
             outputs.save(STANDARD_STREAM, (line + "\n" for line in message))
         outputs.save(STANDARD_STREAM, _listing(model.problem, result, keys.wantsol))
-    code = 0 if written else status.WRITE_FAILED if outputs.failures else result.inform
-    return Outcome(code, list(outputs.failures.values()), model.problem, result)
+    code = 0 if saved else status.WRITE_FAILED if outputs.failures else result.inform
+    outcome = Outcome(code, list(outputs.failures.values()), model.problem, result)
+    return Answer(outcome, model, result, message, warnings)
 
 
-def _check_sol(path: str) -> None:
+def _check_sol(path: str, job: Job, options: Options) -> None:
+    for kind, other in [("model", job.model), *starts(options), *written(job, options)]:
+        if other != STANDARD_STREAM and os.path.realpath(other) == os.path.realpath(path):
+            raise status.RefusedError(f"{path}: error: the .sol file would replace the {kind} file")
     try:
         check_writable(path)
     except OSError as error:
@@ -74,13 +92,13 @@ def _check_sol(path: str) -> None:
         raise status.RefusedError(f"{path}: error: {cause}") from None
 
 
-def _read(path: str, options: Options, objno: int | None) -> tuple[NlModel, Reading]:
+def _read(path: str, options: Options, keys: Keys) -> tuple[NlModel, Reading]:
     started = time.perf_counter()
     warnings: list[InputWarning] = []
     try:
         with Source(path, ModelError) as source:
             doubts = Doubts(source.name, ModelError, options.error_message_limit, strict=False)
-            model = read_nl(source, options, doubts, objno)
+            model = read_nl(source, options, doubts, keys.objno, keys.libraries)
     except MemoryError:
         raise ModelError(path, None, "the memory ran out while the model was read") from None
     doubts.deliver(warnings.append)
@@ -88,8 +106,7 @@ def _read(path: str, options: Options, objno: int | None) -> tuple[NlModel, Read
     return model, Reading(model.problem, time.perf_counter() - started, warnings)
 
 
-def _message(result: Result, warnings: Sequence[InputWarning]) -> list[str]:
-    """What the caller shows its user."""
+def _message(problem: Problem, result: Result) -> list[str]:
     counts = result.counts
     lines = [f"pysnopt {__version__}: {result.message}"]
     if result.objective is not None and not math.isnan(result.objective):
@@ -97,7 +114,9 @@ def _message(result: Result, warnings: Sequence[InputWarning]) -> list[str]:
     if counts.function_evaluations:
         work = f"{counts.function_evaluations} function evaluations"
         lines.append(f"{counts.major_iterations} major iterations, {work}")
-    return lines + [warning.text for warning in warnings if not warning.harmless]
+    if result.exit is Exit.UNDEFINED_FUNCTIONS and problem.functions:
+        lines += problem.functions.complaint().splitlines()
+    return lines
 
 
 def _listing(problem: Problem, result: Result, wanted: int) -> Iterator[str]:
