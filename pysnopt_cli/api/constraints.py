@@ -29,7 +29,7 @@ def read_bounds(bounds: Any, n: int) -> tuple[Reals, Reals]:
 
 
 def _number(bound: Any) -> float:
-    return np.asarray(bound, float).item()
+    return float(np.asarray(bound, float).item())
 
 
 def sampled_pattern(derivative: Callable[[Reals], Any], points: Sequence[Reals]) -> Any:
