@@ -12,6 +12,7 @@ COMMANDS = (
     "compare",
     "derivatives",
     "dymos",
+    "pyomo",
     "restart",
     "control",
     "profile",

@@ -34,7 +34,6 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 from pysnopt_cli.jobs.ampl.keys import WRITE_SOL, Keys, read_keys
 from pysnopt_cli.jobs.ampl.run import Answer, job_for, run_for_caller
 from pysnopt_cli.jobs.job import Console
-from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.jobs.status import RefusedError
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.version import __version__
@@ -161,7 +160,7 @@ def _solve(model: Any, config: PysnoptConfig, keys: Keys, stub: str, results: Re
     keys.libraries = written.external_function_libraries
     try:
         with _timed(config.timer, "solve"):
-            answer = run_for_caller(job_for(stub, keys), keys, Console(show, show), StopRequest())
+            answer = run_for_caller(job_for(stub, keys), keys, Console(show, show), None)
     except RefusedError as error:
         raise ApplicationError(f"pysnopt: {error}") from None
     results.solver_log = log.getvalue()

@@ -4,6 +4,7 @@ import io
 import logging
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -81,6 +82,11 @@ def test_the_log_the_files_and_a_late_load(solver, model, tmp_path):
 )
 def test_options_and_endings(solver, model, settings, condition):
     assert solver.solve(model, **settings, **LENIENT).termination_condition.name == condition
+
+
+def test_a_time_limit_in_another_thread(solver, model):
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(solver.solve, model, time_limit=60).result().extra_info.inform == 0
 
 
 def test_an_infeasible_model(solver, model):

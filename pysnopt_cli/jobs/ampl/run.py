@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from pysnopt_cli.formats.doubts import Doubts
@@ -52,8 +53,11 @@ def job_for(stub: str, keys: Keys) -> Job:
     return Job(model, option_lines=[*silence, *keys.lines], units=keys.units)
 
 
-def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest) -> Answer:
-    """The status is 0 if the .sol file was written, however the solve ended."""
+def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest | None) -> Answer:
+    """The status is 0 if the .sol file was written, however the solve ended.
+
+    Without a `stop` the process is the caller's own, and its signals are left alone.
+    """
     sol = (keys.sol or stub_of(job.model) + ".sol") if keys.wantsol & WRITE_SOL else None
     with status.refusing_bad_input(), Outputs(console) as outputs:
         check_readable(job.model, "model")
@@ -61,11 +65,12 @@ def run_for_caller(job: Job, keys: Keys, console: Console, stop: StopRequest) ->
         check_paths(job, [settings.options])
         if sol:
             _check_sol(sol, job, settings.options)
-        with stoppable(settings.options, stop):
+        with stoppable(settings.options, stop) if stop else nullcontext():
             model, reading = _read(job.model, settings.options, keys)
         start = choose_start(model.problem, settings.options, basis_from(model), job.strict)
         stage = Stage(job, settings, reading, start, console, outputs)
         stage.open_logs(first=True)
+        stop = stop or StopRequest()
         result = stage.solve(stop)
         stage.finish(result, stop, is_last=True)
 
