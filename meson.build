@@ -40,6 +40,7 @@ py.extension_module(
 
 # Each folder builds one module from its parts, since a module has a fixed cost to compile and load.
 modules = {
+  'formats/lp': 'kernels',
   'formats/mps': 'kernels',
   'formats/nl': 'kernels',
   'model/tape': 'kernels',

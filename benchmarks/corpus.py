@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.formats.source import split_suffix
 
-MODEL_SUFFIXES = {".mps", ".qps", ".cor", ".nl"}
+MODEL_SUFFIXES = {".mps", ".qps", ".lp", ".cor", ".nl"}
 
 
 class Model(NamedTuple):

@@ -11,7 +11,9 @@ import numpy as np
 import pysnopt_cli.formats
 from pysnopt_cli.formats import basis
 from pysnopt_cli.formats.models import read_model
+from pysnopt_cli.formats.point import read_point
 from pysnopt_cli.formats.specs import read_blocks
+from pysnopt_cli.formats.writing import UnwritableError, model_text
 from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.complaints import InputError
 from pysnopt_cli.model.exits import ExitError
@@ -41,6 +43,31 @@ def mps(data: bytes, folder: Path) -> None:
     with suppress(InputError):
         problem = read_model(_saved(data, folder / "model"), options, warn=str, echo=str)
         _check(problem, evaluate=not options.declares_nonlinear)
+
+
+def lp(data: bytes, folder: Path) -> None:
+    """A model that is read must also come back the same from each format that we write."""
+    options = _MPS_OPTIONS[len(data) % len(_MPS_OPTIONS)]
+    try:
+        problem = read_model(_saved(data, folder / "model.lp"), options, warn=str, echo=str)
+    except InputError:
+        return
+    _check(problem, evaluate=not options.declares_nonlinear)
+    for format in ("lp", "free", "fixed") if options is _MPS_OPTIONS[0] else ():
+        with suppress(UnwritableError):
+            text = "".join(model_text(problem, format, str))
+            again, n = read_model(_saved(text.encode(), folder / "again")), problem.column_count
+            assert again.matrix.shape == problem.matrix.shape
+            assert (again.cost == problem.cost).all() and again.constant == problem.constant
+            assert (again.lower[:n] == problem.lower[:n]).all()
+            assert (again.upper[:n] == problem.upper[:n]).all()
+
+
+def start(data: bytes, folder: Path) -> None:
+    problem = _BASIS_MODEL if len(data) % 2 else _PLAIN_BASIS_MODEL
+    with suppress(InputError):
+        point = read_point(_saved(data, folder / "start"), problem)
+        assert len(point.value) == len(problem.lower) and not np.isinf(point.value).any()
 
 
 def nl(data: bytes, folder: Path) -> None:
@@ -109,6 +136,8 @@ def _check_matrix(matrix: SparseMatrix) -> None:
 
 HARNESSES: dict[str, Callable[[bytes, Path], None]] = {
     "mps": mps,
+    "lp": lp,
+    "start": start,
     "specs": specs,
     "basis": basis_file,
     "nl": nl,

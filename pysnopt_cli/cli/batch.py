@@ -33,6 +33,7 @@ Examples:
 @click.option("--out", required=True, type=FILE, metavar="DIR", help="The folder for the results.")
 @click.option("-s", "--specs", multiple=True, type=FILE, help="A SPECS file. Repeatable.")
 @parameters.option_lines
+@parameters.limits
 @click.option(
     "--vary",
     multiple=True,

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 import click
@@ -19,12 +20,12 @@ from pysnopt_cli.model.version import __version__
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-COMMANDS = ("solve", "batch", "compare", "check", "options", "explain", "as-snopt")
+COMMANDS = ("solve", "batch", "compare", "check", "convert", "options", "explain", "as-snopt")
 _OWN_FLAGS = ("--help", "-h", "--version")
 _EXAMPLES = """\b
 Examples:
   pysnopt diet.mps diet.spc --print diet.out
-  pysnopt big.mps.gz -o "Time limit 600" --new-basis big.bas
+  pysnopt big.mps.gz --time-limit 600 --new-basis big.bas
   pysnopt big.mps.gz --old-basis big.bas --json result.json
   pysnopt batch models/ --out results -j 8
   pysnopt stub -AMPL major_iterations=50
@@ -51,8 +52,44 @@ class SolveByDefault(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in (*COMMANDS, *_OWN_FLAGS):
+            if args[0][:1].isalpha() and args[0].replace("-", "").isalpha():
+                self._refuse_near_command(ctx, args[0])
             args = ["solve", *args]
+        if args and args[0] in COMMANDS and not ctx.resilient_parsing:
+            self._refuse_unknown_flags(ctx, args[0], args[1:])
         return super().parse_args(ctx, args)
+
+    def _refuse_near_command(self, ctx: click.Context, word: str) -> None:
+        if not ctx.resilient_parsing and not os.path.exists(word):
+            from pysnopt_cli.cli.mistakes import unknown_command
+
+            if error := unknown_command(word, COMMANDS):
+                raise error
+
+    def _refuse_unknown_flags(self, ctx: click.Context, name: str, args: list[str]) -> None:
+        """Ahead of click, which would read `-strict` as `-s trict`, and knows no keywords."""
+        command = self.get_command(ctx, name)
+        assert command is not None
+        context = click.Context(command, ctx, name, **command.context_settings)
+        if context.ignore_unknown_options or not context.allow_interspersed_args:
+            return
+        takes_value = {
+            flag: not option.is_flag
+            for option in command.get_params(context)
+            if isinstance(option, click.Option)
+            for flag in (*option.opts, *option.secondary_opts)
+        }
+        words = iter(args)
+        for word in takewhile("--".__ne__, words):
+            flag = word.partition("=")[0]
+            is_flag = flag[:1] == "-" and flag.lstrip("-")[:1].isalpha()
+            is_short = flag[:2] in takes_value and f"-{flag}" not in takes_value
+            if takes_value.get(word):
+                next(words, None)
+            elif is_flag and not is_short and flag not in takes_value:
+                from pysnopt_cli.cli.mistakes import unknown_flag
+
+                raise unknown_flag(flag, context, COMMANDS)
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
         commands = super().shell_complete(ctx, incomplete)

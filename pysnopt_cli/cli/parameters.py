@@ -1,6 +1,7 @@
 """The arguments and options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -9,6 +10,8 @@ if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+_LIMIT_LINES = "pysnopt.limit_lines"
 
 
 class FileName(click.Path):
@@ -41,6 +44,30 @@ def complete_keyword(
     ]
 
 
+def _note_limit(ctx: click.Context, param: click.Parameter, value: float | None) -> None:
+    """A limit's flag stands for a SPECS line. It is eager, and so comes before `_with_limits`."""
+    if value != value:
+        raise click.BadParameter("nan is no limit")
+    if value is not None:
+        keyword = "Time limit" if param.name == "time_limit" else "Iterations limit"
+        ctx.meta.setdefault(_LIMIT_LINES, []).append(f"{keyword} {value}")
+
+
+def _with_limits(ctx: click.Context, param: click.Parameter, lines: Sequence[str]) -> Sequence[str]:
+    return (*lines, *ctx.meta.get(_LIMIT_LINES, ()))
+
+
+def limits(command: Command) -> Command:
+    """--time-limit and --iterations, which reach the command as the last of its `option_lines`."""
+    flag = partial(click.option, is_eager=True, expose_value=False, callback=_note_limit)
+    for parameter in (
+        flag("--iterations", type=click.IntRange(0), metavar="N", help="The Iterations limit."),
+        flag("--time-limit", type=click.FloatRange(0), metavar="SECONDS", help="The Time limit."),
+    ):
+        command = parameter(command)
+    return command
+
+
 option_lines = click.option(
     "-o",
     "--option",
@@ -48,6 +75,7 @@ option_lines = click.option(
     multiple=True,
     metavar='"KEYWORD VALUE"',
     shell_complete=complete_keyword,
+    callback=_with_limits,
     help="One SPECS line, applied after the file. Repeatable.",
 )
 strict = click.option("--strict", is_flag=True, help="A warning about the input is an error.")

@@ -2,6 +2,9 @@
 
 import re
 
+OTHER_ALGEBRA = (
+    "in lp_solve's format or another algebraic one: have it written as MPS, CPLEX LP or .nl"
+)
 # The first pattern found in the head of the file wins.
 _SIGNS = (
     (r"\Aversion https?://\S*git-lfs", "a Git LFS pointer: fetch the file with `git lfs pull`"),
@@ -18,10 +21,8 @@ _SIGNS = (
         r"^NAME.*\n(.*\n)?[ \t]*\d+( +\d+){7}[ \t]*\n[ \t]*\d+( +\d+){2}[ \t]*$",
         "in Netlib's compressed form: expand it with Netlib's `emps` program",
     ),
-    (
-        r"^[ \t]*(subject to|such that|s\.t\.|st)(?!\S)|^[ \t]*(max|min)[a-z]*[ \t]*:",
-        "in CPLEX LP format or another algebraic one: have it written as MPS or .nl",
-    ),
+    (r"^[ \t]*(subject to|such that|s\.t\.|st)(?!\S)", "a model in CPLEX LP format"),
+    (r"^[ \t]*(max|min)[a-z]*[ \t]*:", OTHER_ALGEBRA),
     (
         r"^[ \t]*(begin|(major|minor|iterations?|feasibility|optimality|print|scale) [a-z]+)\b",
         "a SPECS file, which goes after the model: pysnopt MODEL SPECS",

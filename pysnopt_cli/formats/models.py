@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 
 from pysnopt_cli.formats.doubts import Doubts, Warn
+from pysnopt_cli.formats.lp import is_lp
 from pysnopt_cli.formats.mps.build import build_problem
 from pysnopt_cli.formats.mps.sections import scan_sections
 from pysnopt_cli.formats.nl import is_nl
@@ -26,8 +27,8 @@ def read_model(
     """Read a model file, plain or compressed; `-` is standard input.
 
     A `.cor` file is the core of an SMPS model, whose time and stoch files lie beside it.
-    `functions` is the file with the nonlinear terms that the options declare for an MPS model.
-    `warn` gets each `InputWarning`, and `echo` the first `List limit` lines of an MPS file.
+    `functions` has the nonlinear terms that the options declare for an MPS or LP model.
+    `warn` gets each `InputWarning`, and `echo` the first `List limit` lines of the file.
     Raises `InputError` if the file cannot be opened, and `ModelError` if it is not a model.
     Under `strict` a warning is a `ModelError` too, and a coefficient given twice an `ExitError`.
     """
@@ -38,6 +39,10 @@ def read_model(
             from pysnopt_cli.formats.nl.reader import read_nl
 
             problem = read_nl(source, options, doubts).problem
+        elif not is_core(source.path) and is_lp(source):
+            from pysnopt_cli.formats.lp.build import read_lp
+
+            problem = read_lp(source, options, doubts, echo)
         else:
             sections = scan_sections(source, doubts, echo, options.list_limit)
             problem, rows = build_problem(sections, options, doubts)

@@ -1,7 +1,7 @@
 """Many names in little memory."""
 
-from collections.abc import Iterator, Sequence
-from typing import overload
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Self, overload
 
 import numpy as np
 
@@ -18,6 +18,17 @@ class Names(Sequence[str]):
     def __init__(self, text: bytes, offsets: bytes) -> None:
         self._text = text
         self._offsets = np.frombuffer(offsets, np.int64)
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> Self:
+        text = "\n".join([*names, ""]).encode()
+        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1
+        return cls(text, np.append(0, ends).astype(np.int64).tobytes())
+
+    @property
+    def text(self) -> str:
+        """A line for each name."""
+        return self._text.decode()
 
     def __len__(self) -> int:
         return len(self._offsets) - 1
@@ -41,6 +52,20 @@ class Names(Sequence[str]):
 
     def _run(self, start: int, stop: int) -> list[str]:
         return self._text[self._offsets[start] : self._offsets[stop]].decode().split("\n")[:-1]
+
+
+def distinct(wanted: Sequence[str], is_kept: Sequence[bool]) -> list[str]:
+    """The names, of which those not kept get `_2`, `_3` and so on if they are taken."""
+    names = list(wanted)
+    taken = {name for name, kept in zip(names, is_kept, strict=True) if kept}
+    last: dict[str, int] = {}
+    for k in [k for k, kept in enumerate(is_kept) if not kept]:
+        stem = names[k]
+        while names[k] in taken:
+            last[stem] = last.get(stem, 1) + 1
+            names[k] = f"{stem}_{last[stem]}"
+        taken.add(names[k])
+    return names
 
 
 def suggestion(name: str, names: Sequence[str]) -> str:

@@ -49,27 +49,27 @@ def text_lines(source: Source) -> Iterator[str]:
         yield from block[:-1].decode().split("\n")
 
 
-def text_blocks(source: Source) -> Iterator[bytes]:
+def text_blocks(source: Source, longest: int = MAX_LINE_LENGTH) -> Iterator[bytes]:
     """The text in blocks of whole lines. Every line ends with a line feed, the last one too."""
     _refuse_other_kinds(source)
     line = 1
-    pending = b""
+    pending = bytearray()
     for piece in _with_line_feeds(_narrowed(source)):
         text, zero, _ = piece.partition(b"\0")
         first_end = text.find(b"\n")
-        if len(pending) + (len(text) if first_end < 0 else first_end) > MAX_LINE_LENGTH:
-            cause = f"this line is longer than the limit of {MAX_LINE_LENGTH:,} bytes"
+        if len(pending) + (len(text) if first_end < 0 else first_end) > longest:
+            cause = f"this line is longer than the limit of {longest:,} bytes"
             raise source.error(source.name, line, cause)
         end = text.rfind(b"\n") + 1
         if end:
-            yield _normalised(pending + text[:end])
+            yield _normalised(b"".join((pending, text[:end])))
             line += text.count(b"\n")
-            pending = b""
+            pending.clear()
         pending += text[end:]
         if zero:
             raise source.error(source.name, line, "this is binary data, not text")
     if pending:
-        yield _normalised(pending + b"\n")
+        yield _normalised(bytes(pending) + b"\n")
 
 
 def without_sequence_number(line: str) -> str:

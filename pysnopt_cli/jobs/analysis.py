@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from pysnopt_cli.jobs.job import Job
+from pysnopt_cli.jobs.outputs import Outputs
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
@@ -18,16 +20,22 @@ _INHERITED = ("time_limit", "minor_feasibility_tolerance", "major_feasibility_to
 
 
 def analyse(
-    result: Result, log: Log, diagnosing: bool, interrupted: Callable[[], bool]
+    result: Result, log: Log, job: Job, outputs: Outputs, interrupted: Callable[[], bool]
 ) -> dict[str, object]:
     """Write to the logs, and return the fields for the JSON."""
     problem = as_the_options_say(log.problem, log.options)
     options = Options(**{name: getattr(log.options, name) for name in _INHERITED})
     control = RunControl(options, None, interrupted)
     record: dict[str, object] = {}
+    diagnosing, conflict = job.diagnose, None
     if diagnosing and result.solution and result.exit is Exit.INFEASIBLE:
         found = diagnose(problem, result.solution, control)
         record |= diagnosis.show_infeasible(problem, found, bool(control.stop_requested()), log)
+        conflict = found.conflict
+    if job.conflict:
+        from pysnopt_cli.jobs.convert import save_conflict
+
+        save_conflict(conflict, job.conflict, log, outputs)
     if diagnosing and result.solution and result.inform == Exit.UNBOUNDED.inform:
         record |= diagnosis.show_unbounded(problem, result.solution, result.ray, log)
     if log.options.sensitivity:

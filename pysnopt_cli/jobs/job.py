@@ -27,6 +27,9 @@ class Job(NamedTuple):
     strict: bool = False
     quiet: bool = False
     hints: bool = True  # after a failed run. They name flags, which only the command has
+    start: str | None = None
+    csv: str | None = None
+    conflict: str | None = None  # needs `diagnose`
 
 
 class Console(NamedTuple):

@@ -52,7 +52,7 @@ def _start_paths(
 ) -> dict[str, str | int]:
     """A start on the command line replaces those in SPECS, but not the block before's basis."""
     paths = {name: unit_path(getattr(options, name), units) for name in STARTS}
-    if job.files.keys() & STARTS and (first or any(paths.values())):
+    if (job.start or job.files.keys() & STARTS) and (first or any(paths.values())):
         paths = {name: job.files.get(name, "") for name in STARTS}
     return {name: path or 0 for name, path in paths.items()}
 
@@ -89,13 +89,17 @@ def starts(options: Options) -> list[tuple[str, str]]:
 def written(job: Job, options: Options) -> Iterator[tuple[str, str]]:
     """The kind and path of each file that a block writes."""
     paths = {kind: getattr(options, name) for name, kind in WRITTEN.items()}
-    paths |= {"JSON": job.json, "plot": job.plot}
+    paths |= {"JSON": job.json, "plot": job.plot, "CSV": job.csv, "conflict": job.conflict}
     return ((kind, path) for kind, path in paths.items() if path)
 
 
 def check_paths(job: Job, blocks: Sequence[Options]) -> None:
     """Refuse an input that is missing, and an output that is unwritable or would destroy a file."""
-    inputs = [("model", job.model), ("SPECS", job.specs), ("functions", job.functions)]
+    inputs = _inputs(job)
+    if job.start:
+        check_readable(job.start, "start")
+        if job.start == job.model == STANDARD_STREAM:
+            raise RefusedError("error: the model and the start cannot share standard input")
     kinds: dict[str, str] = {}  # of the outputs so far, by real path
     for options in blocks:
         for kind, path in starts(options)[:1]:
@@ -111,6 +115,17 @@ def check_paths(job: Job, blocks: Sequence[Options]) -> None:
         for path in saves:
             if saves.count(path) > 1 and path != STANDARD_STREAM and not is_stream(path):
                 raise RefusedError(f"{path}: error: two basis files cannot both be saved here")
+
+
+def check_output_spares_inputs(job: Job, kind: str, path: str) -> None:
+    """The same for the one file that a command writes."""
+    _check_output(kind, path, {}, job)
+    _check_spares_inputs(kind, path, _inputs(job))
+
+
+def _inputs(job: Job) -> list[tuple[str, str | None]]:
+    named = {"model": job.model, "SPECS": job.specs, "functions": job.functions, "start": job.start}
+    return list(named.items())
 
 
 def check_readable(path: str, kind: str) -> None:
@@ -151,6 +166,8 @@ def _check_spares_inputs(kind: str, path: str, inputs: Sequence[tuple[str, str |
         return
     for input_kind, source in inputs:
         if not source or (kind in BASIS_SAVES.values() and input_kind in STARTS.values()):
+            continue
+        if input_kind == "start" and kind in ("CSV", "JSON"):  # each run goes on from the last
             continue
         with suppress(OSError):
             read = os.fstat(0) if source == STANDARD_STREAM else os.stat(source)

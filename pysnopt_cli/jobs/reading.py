@@ -1,17 +1,19 @@
 """Reading a job's model, again only when a block would read it differently."""
 
+import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from pysnopt_cli.formats.models import read_model
+from pysnopt_cli.formats.source import split_suffix
 from pysnopt_cli.jobs.job import Job
 from pysnopt_cli.jobs.memory import recognising_shortage
 from pysnopt_cli.jobs.paths import is_pipe
 from pysnopt_cli.jobs.signals import OutOfTime, StopRequest, alarm
 from pysnopt_cli.jobs.status import RefusedError
-from pysnopt_cli.model.complaints import InputWarning
+from pysnopt_cli.model.complaints import InputError, InputWarning
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import TABLE, Options
 from pysnopt_cli.model.options.mps import MPSOptions
@@ -84,6 +86,10 @@ class ModelFile:
                     warn=warnings.append,
                     echo=echoed.append,
                 )
+        except InputError as error:
+            if hint := specs_hint(self._job):
+                raise type(error)(error.path, error.line, f"{error.cause}\nHint: {hint}") from None
+            raise
         except MemoryError:
             failure = ExitError(Exit.REAL_STORAGE, "The memory ran out while the model was read.")
         except ExitError as error:
@@ -101,6 +107,17 @@ def stoppable(options: Options, stop: StopRequest) -> Iterator[None]:
     seconds = options.time_limit and max(options.time_limit, _LEAST_SECONDS_TO_READ)
     with stop.at_once(), alarm(seconds):
         yield
+
+
+def specs_hint(job: Job) -> str | None:
+    """What to say of a failure, if a SPECS file of the model's name lies beside it unread."""
+    if job.specs or not job.hints or is_pipe(job.model):
+        return None
+    stem = split_suffix(job.model)[0]
+    paths = (stem + suffix for suffix in (".spc", ".SPC", ".specs"))
+    if path := next(filter(os.path.isfile, paths), None):
+        return f"{path} was not read. A SPECS file must be named: pysnopt {job.model} {path}"
+    return None
 
 
 def _shape(options: Options) -> tuple[object, ...]:

@@ -40,13 +40,25 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
     check_paths(job, [settings.options for settings in blocks])
     if job.plot:
         check_plot(job.plot)
+    if job.conflict:
+        from pysnopt_cli.jobs.convert import conflict_format
+
+        conflict_format(job.conflict)
     model = ModelFile(job, [settings.options for settings in blocks])
     basis = None
     warnings: list[InputWarning] = []
     for settings in blocks:
         reading = model.read(settings.options, stop)
         start = Start()
-        if reading.problem and not reading.failure:
+        if reading.problem and not reading.failure and job.start and settings is blocks[0]:
+            from pysnopt_cli.jobs.start import load_start
+
+            with stop.at_once() if is_pipe(job.start) else nullcontext():
+                problem, start = load_start(
+                    job.start, reading.problem, settings.options, job.strict
+                )
+            reading = reading._replace(problem=problem)
+        elif reading.problem and not reading.failure:
             start = choose_start(reading.problem, settings.options, basis, job.strict)
         stage = Stage(job, settings, reading, start, console, outputs)
         stage.open_logs(first=settings is blocks[0])

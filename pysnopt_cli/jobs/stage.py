@@ -12,7 +12,7 @@ from pysnopt_cli.jobs.logs import Logs
 from pysnopt_cli.jobs.memory import claim_work_area, recognising_shortage
 from pysnopt_cli.jobs.outputs import Outputs, made_by
 from pysnopt_cli.jobs.paths import written
-from pysnopt_cli.jobs.reading import Reading
+from pysnopt_cli.jobs.reading import Reading, specs_hint
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.model.complaints import InputWarning
@@ -119,12 +119,14 @@ class Stage:
                 from pysnopt_cli.jobs.analysis import analyse
 
                 log.json_file = self._job.json if is_last else None
-                record |= analyse(result, log, self._job.diagnose, stop)
+                record |= analyse(result, log, self._job, self._outputs, stop)
         if is_last:
             self._save_results(result, record)
         if self._options.timing_level:
             seconds = self._reading.seconds, result.seconds, time.perf_counter() - started
             self._logs.both(*time_lines(*seconds, self._options))
+        if result.exit is not Exit.OPTIMAL and (hint := specs_hint(self._job)):
+            self._logs.both("", f" Hint: {hint}", tone="hint")
         self._logs.end(self._reading.problem, result)
 
     def _abandon(self, failure: ExitError) -> Result:
@@ -168,6 +170,10 @@ class Stage:
                 reading.problem, result, self._options, reading.seconds, warnings, more
             )
             self._outputs.save(job.json, text)
+        if job.csv and reading.problem and result.solution:
+            from pysnopt_cli.report.spreadsheet import csv_text
+
+            self._outputs.save(job.csv, csv_text(reading.problem, result.solution, self._options))
         if job.plot and self._history and reading.problem and result.solution:
             from pysnopt_cli.report.plot import draw, format_of
 

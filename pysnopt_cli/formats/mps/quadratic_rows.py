@@ -42,6 +42,12 @@ class QuadraticRows(NonlinearFunctions):
         constraints = np.bincount(rows, terms, self.constraint_count)
         return FunctionValues(0.0, np.zeros(0), constraints.astype(float), jacobian.astype(float))
 
+    def lower_triangles(self) -> tuple[Indices, Indices, Indices, Reals]:
+        """The rows, the two columns and the values of the entries. Some may be repeated."""
+        pattern, places = self._hessian_pattern, self._hessian_places
+        second = pattern.entry_columns()[places]
+        return self._lower_rows, pattern.index[places], second, self._lower_values
+
     def hessian_pattern(self) -> SparseMatrix:
         return self._hessian_pattern
 

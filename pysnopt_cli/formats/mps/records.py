@@ -52,6 +52,15 @@ class Records:
         """The marked items, without a copy if that is all of them."""
         return self if keep.all() else self[keep]
 
+    def joined(self, later: Records) -> Records:
+        return Records(
+            np.concatenate([self.key, later.key]),
+            np.concatenate([self.owner, later.owner]),
+            np.concatenate([self.target, later.target]),
+            np.concatenate([self.value, later.value]),
+            np.concatenate([self.line, later.line]),
+        )
+
     def repeats(self, place: Indices) -> Records:
         """The items whose place an earlier one has."""
         is_repeat = np.ones(len(self), bool)

@@ -11,7 +11,7 @@ from pysnopt_cli.formats.source import split_suffix
 from pysnopt_cli.formats.specs.line import read_line
 from pysnopt_cli.jobs.status import RefusedError, reason
 
-_MODEL_SUFFIXES = ".mps", ".qps", ".nl", *CORE_SUFFIXES
+_MODEL_SUFFIXES = ".mps", ".qps", ".lp", ".nl", *CORE_SUFFIXES
 _SUFFIX = re.compile(r"\.[a-z]\w{0,4}")  # the end of `run.2` is part of its name
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|\ud800-\udfff]')  # on some file system, or in UTF-8
 _LONGEST_NAME = 200  # bytes, leaving room for a number and a suffix
@@ -82,13 +82,20 @@ def _models(sources: Sequence[str]) -> Iterator[str]:
             yield source
             continue
         try:
-            names = sorted(filter(_is_model, os.listdir(source)))
+            names = sorted(filter(_is_model, os.listdir(source)), key=_lp_files_last)
         except OSError as error:
             raise RefusedError(f"{source}: error: cannot be listed: {reason(error)}") from None
         paths = [os.path.join(source, name) for name in names if not name.startswith(".")]
         if not (models := [path for path in paths if not os.path.isdir(path)]):
-            raise RefusedError(f"{source}: error: the folder has no .mps, .qps, .nl or .cor file")
+            raise RefusedError(
+                f"{source}: error: the folder has no .mps, .qps, .lp, .nl or .cor file"
+            )
         yield from models
+
+
+def _lp_files_last(name: str) -> tuple[bool, str]:
+    """So that the jobs of a batch that left them out keep their names when it is resumed."""
+    return split_suffix(name)[1] == ".lp", name
 
 
 def _is_model(name: str) -> bool:

@@ -62,7 +62,6 @@ def test_a_file_cut_anywhere_is_refused(read):
         (b"\x7fELF\x02\x01\x01\0\0\0", "binary data"),
         ("Dear all,\nhere is the model.\n", "it has no ROWS section"),
         ("word\n" * 10_001, "no ROWS in its first 10,000 lines"),
-        ("\\ plan\nMinimize\n obj: x\nSubject To\n c: x >= 1\nBounds\n x <= 4\nEnd\n", "CPLEX LP"),
         ("max: 2x + 3y;\nc1: x + y <= 4;\n", "algebraic"),
         ("Begin plan\n Rows 20\n Columns 30\n Maximize\nEnd\n", "a SPECS file"),
         ("Iterations limit 50\n", "a SPECS file"),

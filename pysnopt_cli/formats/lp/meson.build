@@ -1,0 +1,1 @@
+py.extension_module(name, source, install: true, subdir: package, dependencies: libm)
