@@ -83,7 +83,8 @@ class _Trial:
         for name in _OUTPUTS.values():
             if not (self._now / name).exists():
                 return f"the {name} file is lost"
-            text = (self._now / name).read_text()
+            kept = self._now / f".{name}.earlier"  # where a log is until its successor is whole
+            text = (kept if kept.exists() else self._now / name).read_text()
             if text != (self._earlier / name).read_text() and not self._is_whole(name, text):
                 return f"the {name} file is damaged"
         if status == 0:

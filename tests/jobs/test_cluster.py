@@ -11,7 +11,16 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from support.command import DIET, PROBLEMS, finish, pysnopt, start, wait_until, write_packing
+from support.command import (
+    DIET,
+    PROBLEMS,
+    finish,
+    pysnopt,
+    read_json,
+    start,
+    wait_until,
+    write_packing,
+)
 
 pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="POSIX process groups")
@@ -106,7 +115,8 @@ def test_a_cluster_gives_the_local_answers_though_a_worker_is_killed(cluster):
     assert sorted(os.listdir("remote")) == sorted(os.listdir("local"))
 
 
-def test_a_job_goes_on_from_the_state_that_its_lost_worker_sent_back(cluster):
+def write_long_job():
+    """It takes half a second for each point, until there is a file `hurry`."""
     Path("long.mps").write_text(
         "NAME\nROWS\n N C\nCOLUMNS\n X C 0\n Y C 0\nBOUNDS\n FR B X\n FR B Y\nENDATA\n"
     )
@@ -120,16 +130,43 @@ def funobj(x):
     gap = b - a * a
     return 100 * gap**2 + (1 - a) ** 2, [-400 * a * gap - 2 * (1 - a), 200 * gap]
 """)
+
+
+@pytest.mark.parametrize("ending", ["SIGKILL", "SIGTERM"])
+def test_a_job_goes_on_from_the_state_that_its_lost_worker_sent_back(cluster, ending):
+    write_long_job()
     Path("waiting.mps").write_text("NAME\nROWS\n N C\nCOLUMNS\n X C 1\nENDATA\n")
     process = cluster.batch("long.mps waiting.mps")
     assert "no workers" in process.stdout.readline()
     first, _ = cluster.worker()
     wait_until(Path("remote/long.basis").exists)
-    kill(first)
+    os.killpg(first.pid, getattr(signal, ending))
+    first.wait()
     Path("hurry").touch()
     cluster.worker()
     assert finish(process).status == 0
     assert "Starting from this basis" in Path("remote/long.print").read_text()
+
+
+def test_a_signal_fetches_the_running_job_s_files(cluster):
+    write_long_job()
+    cluster.worker()
+    process = cluster.batch("long.mps")
+    wait_until(Path("remote/long.basis").exists)
+    process.send_signal(signal.SIGINT)
+    assert finish(process).status == read_json("remote/long.json")["inform"] == 12
+
+
+def test_a_job_that_kills_its_workers_is_given_up_alone(cluster, monkeypatch):
+    monkeypatch.setattr("pysnopt_cli.jobs.batch.cluster._LOSSES_TO_SUSPECT", 1)
+    monkeypatch.setattr("pysnopt_cli.jobs.batch.cluster._LOSSES_TO_GIVE_UP", 2)
+    write_long_job()
+    Path("long.py").write_text("import os, signal\nos.killpg(0, signal.SIGKILL)\n")
+    for _ in range(3):
+        cluster.worker()
+    run = pysnopt("batch long.mps", DIET, "--out remote --scheduler", cluster.address)
+    assert [row[:2] for row in answers("remote")] == [("long", "70"), ("diet", "0")]
+    assert "2 workers in a row were lost" in run.out
 
 
 def test_a_task_s_own_timeout_is_its_job_s_failure(cluster):

@@ -219,6 +219,19 @@ def test_a_cap_too_small_for_the_libraries_is_44(megabytes):
     assert "Traceback" not in run.err
 
 
+@pytest.mark.skipif("LD_PRELOAD" in os.environ, reason="a sanitizer reports crashes itself")
+def test_a_crash_on_an_allocation_that_failed_is_20():
+    Path("f.py").write_text("""
+import ctypes
+def funobj(x):
+    libc = ctypes.CDLL(None)
+    libc.malloc.restype, libc.malloc.argtypes = ctypes.c_size_t, [ctypes.c_size_t]
+    ctypes.memset(libc.malloc(1 << 62), 0, 8)
+""")
+    run = finish(start(DIET, "-o 'Nonlinear variables 1' --functions f.py"))
+    assert (run.status, "out of memory" in run.err) == (20, True)
+
+
 def test_memory_that_runs_out_while_writing_is_74(monkeypatch):
     Path("j").write_text("earlier")
     monkeypatch.setattr(record, "numbers", out_of_memory)

@@ -1,8 +1,9 @@
 /* A Fortran STOP calls exit(0), and OpenBLAS without memory exit(1): here optimal and infeasible.
  *
  * An exit handler therefore jumps out of a user's routine, back to `call`, so that the run can save
- * its work; and anywhere else it ends the process with status 70. A crash is always status 70, for
- * the memory that would be saved can no longer be trusted. Windows has the status but no jump.
+ * its work; and anywhere else it ends the process with status 70. A crash saves nothing, for the
+ * memory can no longer be trusted: it is status 70, or 20 if an allocation has just failed (numpy
+ * does not check them all). Windows has the status but no jump.
  *
  * This is C because a handler may not run Python, nor a jump cross it. kernels.pyi has the rest.
  */
@@ -10,6 +11,7 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+#include <errno.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
@@ -26,7 +28,7 @@
 #define THREAD_LOCAL _Thread_local
 #endif
 
-enum { FAULT_STATUS = 70, RETURNED = -1, EXITED = -2 };
+enum { FAULT_STATUS = 70, MEMORY_STATUS = 20, RETURNED = -1, EXITED = -2 };
 enum { MOST_ARGUMENTS = 19 }; /* snOptC's 18, and the hidden length of cu's words */
 enum { TRAP_COUNT = 1024, TRAP_BYTES = 4096 };
 
@@ -103,6 +105,10 @@ static void on_crash(int number, siginfo_t *details, void *context) {
     uintptr_t offset = (uintptr_t)details->si_addr - (uintptr_t)traps;
     if (number == SIGSEGV && traps && offset < (uintptr_t)TRAP_COUNT * TRAP_BYTES)
         leave_routine((int)(offset / TRAP_BYTES));
+    if (!current && number == SIGSEGV && errno == ENOMEM) {
+        say("pysnopt: error: out of memory, and a library crashed for lack of it\n");
+        _exit(MEMORY_STATUS);
+    }
     say("pysnopt: error: ");
     say(CRASHES[crash].name);
     say(current ? current->last_words
