@@ -8,6 +8,8 @@ import codecs
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from pysnopt_cli.formats.source import Path, Source
 from pysnopt_cli.model.complaints import InputError
 
@@ -63,7 +65,7 @@ def text_blocks(source: Source, longest: int = MAX_LINE_LENGTH) -> Iterator[byte
         end = text.rfind(b"\n") + 1
         if end:
             yield _normalised(b"".join((pending, text[:end])))
-            line += text.count(b"\n")
+            line += int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
             pending.clear()
         pending += text[end:]
         if zero:

@@ -94,6 +94,7 @@ def test_the_start_chooses_the_local_minimum_and_leaves_other_columns_as_the_mod
         'kind,name,value\nrow,x,8\ncolumn,x,1.5\ncolumn,y,-1234.25\ncolumn,"z[1,2]",3\n',
         "| name | value |\n| x | 1.5 |\n| y | -1'234.25 |\n| z[1,2] | 3 |\n",
         '{"x": 1.5, "y": -1234.25, "z[1,2]": 3}',
+        'From the last run\n```json\n{\n"x": 1.5, "y": -1234.25, "z[1,2]": 3}\n```\n',
     ],
 )
 def test_starts_as_people_save_them(content):

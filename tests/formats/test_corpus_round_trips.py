@@ -22,6 +22,7 @@ FILES = [
     for path in sorted(SHARED.glob(f"corpus/{folder}/*ps.gz"))
     if path.stat().st_size <= LARGEST
 ]
+AMBIGUOUS = "d6cube.mps.gz"  # HiGHS writes the bound `1 <= 6184`, and both are names of columns
 EXACT = Options(aij_tolerance=0.0)
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda p: f"{p.parent.name}/{p.name}")
 
@@ -56,6 +57,10 @@ def test_we_read_the_model_that_highs_wrote(path, tmp_path):
     (tmp_path / "model.mps.gz").symlink_to(path)
     highs, warnings = opened(tmp_path / "model.mps.gz"), []
     highs.writeModel(str(tmp_path / "model.lp"))
+    if path.name == AMBIGUOUS:
+        with pytest.raises(ValueError, match="names that are numerals"):
+            read_model(tmp_path / "model.lp")
+        return
     ours = our_model(read_model(tmp_path / "model.lp", EXACT, warn=warnings.append))
     theirs = split_ranges(in_order_of(ours.column_names, their_model(highs)))
     is_split = len(theirs.row_names) < theirs.matrix.shape[0]

@@ -13,8 +13,10 @@ _AS_LINES = bytes.maketrans(b"\r", b"\n")
 
 def is_lp(source: Source) -> bool:
     """Whether an input begins like an LP file, or is named like one and is not MPS."""
-    head = b"\n" + source.head.translate(_AS_LINES, _NOT_ASCII).lower()
     is_named = split_suffix(source.path)[1] == ".lp"
+    if is_named and re.match(rb"(?i)(?:\s|\\.*\n)*+%s[ \t\r]*\n" % SENSE, source.head):
+        return True  # as programs write it
+    head = b"\n" + source.head.translate(_AS_LINES, _NOT_ASCII).lower()
     rows = re.search(rb"\n[ \t]*rows[ \t]*(?:[\n*$]| {8})", head)
     above = head[: rows.start() + 1] if rows else head
     sense = re.search(rb"\n[ \t]*%s[\s:\\]" % SENSE, above)

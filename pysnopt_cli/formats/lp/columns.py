@@ -6,6 +6,7 @@ import numpy as np
 
 from pysnopt_cli.formats.doubts import Doubts, quoted
 from pysnopt_cli.formats.lp.kernels import Statements
+from pysnopt_cli.formats.mps.bounds import relax_semicontinuous
 from pysnopt_cli.formats.mps.codes import BoundType
 from pysnopt_cli.formats.mps.records import Records
 from pysnopt_cli.formats.names import Names
@@ -66,11 +67,7 @@ def relax(listed: Records, lower: Reals, upper: Reals, doubts: Doubts) -> None:
     if len(integer := listed.line[~is_semi]):
         text = "integer columns start here; they are solved as continuous"
         doubts.add("integer columns", integer[0], text)
-    if len(semi := listed[is_semi]):
-        lower[semi.target] = np.minimum(lower[semi.target], 0.0)
-        upper[semi.target] = np.maximum(upper[semi.target], 0.0)
-        text = "semi-continuous columns start here; they may take any value from 0 to their bounds"
-        doubts.add("semi-continuous bounds", semi.line[0], text)
+    relax_semicontinuous(listed[is_semi], lower, upper, doubts)
 
 
 def warn_of_negative_uppers(

@@ -82,19 +82,21 @@ class Outline:
         """A title may begin with `Minimize` too, so a keyword alone on its line is preferred."""
         text = self.text
         first = _SENSE_LINE.search(text)
-        constraints = _SUBJECT_TO_LINE.search(text)
-        end = constraints.start() if constraints else len(text)
-        if not first or first.start() > end:
+        if not first or _SUBJECT_TO_LINE.search(text, 0, first.start()):
             from pysnopt_cli.formats.lp.mistakes import why_no_objective
 
-            raise self.doubts.fault(None, why_no_objective(text, bool(constraints)))
-        for found in _SENSE_LINE.finditer(text, first.start(), end):
-            heading = headings.HEADING.match(text, found.start(1))
-            if heading and _NOTHING_MORE.match(text, heading.end()):
-                first = found
-                break
+            has_constraints = bool(_SUBJECT_TO_LINE.search(text))
+            raise self.doubts.fault(None, why_no_objective(text, has_constraints))
+        if not self._stands_alone(first):
+            constraints = _SUBJECT_TO_LINE.search(text)
+            later = _SENSE_LINE.finditer(text, 0, constraints.start() if constraints else len(text))
+            first = next(filter(self._stands_alone, later), first)
         self._skip_title(text[: first.start()])
         return first.start(1)
+
+    def _stands_alone(self, sense: re.Match[bytes]) -> bool:
+        heading = headings.HEADING.match(self.text, sense.start(1))
+        return bool(heading and _NOTHING_MORE.match(self.text, heading.end()))
 
     def _skip_title(self, above: bytes) -> None:
         count = 0

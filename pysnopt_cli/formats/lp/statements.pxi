@@ -112,9 +112,12 @@ cdef class Statements:
 
     cdef int pass_limit(self) except -1:
         self.cursor.signs()
-        if not (starts_number(self.cursor.at) or is_infinity(self.cursor.next_name())):
+        if starts_number(self.cursor.at):
+            self.cursor.step_to(after_number(self.cursor.at))
+        elif is_infinity(self.cursor.next_name()):
+            self.cursor.limit()
+        else:
             return False
-        self.cursor.limit()
         return True
 
     cdef int read_second_limit(self, RecordTable table, int first, index_t target,

@@ -91,7 +91,11 @@ def _relax(items: Records, lower: Reals, upper: Reals, doubts: Doubts) -> None:
     if len(integer := items.line[_are(items, "BV", "LI", "UI")]):
         text = "integer bounds start here; their columns are solved as continuous"
         doubts.add("integer bounds", integer[0], text)
-    if len(semi := items[_are(items, "SC", "SI")]):
+    relax_semicontinuous(items[_are(items, "SC", "SI")], lower, upper, doubts)
+
+
+def relax_semicontinuous(semi: Records, lower: Reals, upper: Reals, doubts: Doubts) -> None:
+    if len(semi):
         lower[semi.target] = np.minimum(lower[semi.target], 0.0)
         upper[semi.target] = np.maximum(upper[semi.target], 0.0)
         text = "semi-continuous bounds start here; their columns may take any value from 0 to them"

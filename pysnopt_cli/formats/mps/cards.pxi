@@ -30,6 +30,8 @@ cdef enum:
     EXPONENT_CAP = 100000000  # beyond any double, and any line's length
 
 cdef uint64_t EXACT_INTEGER = <uint64_t>1 << 53
+cdef uint64_t FULL_INTEGER = 1000000000000000000  # 10^18: 64 bits hold no digit after this one
+cdef double DOUBLED_ERROR = 1e-28  # relative: far above the 2^-102 of `nearly_exact`
 
 # The columns, from 0, in which each field's words start. A number may stray from its columns.
 cdef int[FIELDS] FIELD_START = [1, 4, 14, 22, 39, 47]
@@ -165,21 +167,24 @@ cdef int parse_number(Word word, double* value) except -1:
     """Read a Fortran real (`1.`, `.1`, `1D3`, `1.0+3`) or `Inf[inity]`. False if it is neither.
 
     The result is correctly rounded: one exact product or quotient where that suffices (Clinger,
-    "How to read floating point numbers accurately", 1990), and Python's conversion otherwise.
+    "How to read floating point numbers accurately", 1990), else the same in doubled precision,
+    and Python's conversion for the few numbers that leaves open.
     """
     cdef const char* text = word.text
     cdef const char* end = text + word.length
     cdef double sign = -1.0 if text[0] == c"-" else 1.0
     cdef uint64_t digits = 0
     cdef int count = 0, decimals = 0, exponent = 0, exponent_sign = 1
-    cdef bint after_point = False
+    cdef bint after_point = False, is_cut = False
     if text[0] == c"-" or text[0] == c"+":
         text += 1
     cdef const char* mantissa = text
     while text < end:
         if is_digit(text[0]):
-            if digits <= EXACT_INTEGER:
+            if digits < FULL_INTEGER:
                 digits = 10 * digits + (text[0] - c"0")
+            else:
+                is_cut = True
             count += 1
             decimals += after_point
         elif text[0] == c"." and not after_point:
@@ -209,12 +214,39 @@ cdef int parse_number(Word word, double* value) except -1:
 
     cdef int power = exponent - decimals
     if digits > EXACT_INTEGER or not -EXACT_POWER <= power <= EXACT_POWER:
-        value[0] = sign * rounded(mantissa, mantissa_length, exponent)
+        if is_cut or not nearly_exact(digits, power, value):
+            value[0] = rounded(mantissa, mantissa_length, exponent)
+        value[0] *= sign
     elif power < 0:
         value[0] = sign * <double>digits / POWER_OF_TEN[-power]
     else:
         value[0] = sign * <double>digits * POWER_OF_TEN[power]
     return True
+
+
+cdef bint nearly_exact(uint64_t digits, int power, double* value) noexcept:
+    """Round digits times 10^power, as files with 17 digits need. False if it cannot be sure.
+
+    Both factors are exact sums of two doubles, so the result is known as `first + rest` to about
+    102 bits. That settles its rounding, unless it is all but halfway between two doubles.
+    """
+    cdef int size = power if power > 0 else -power
+    if size > 2 * EXACT_POWER:
+        return False
+    cdef double half = POWER_OF_TEN[size // 2], other_half = POWER_OF_TEN[size - size // 2]
+    cdef double scale = half * other_half
+    cdef double scale_rest = fma(half, other_half, -scale)
+    cdef double high = <double>digits
+    cdef double low = <double><int64_t>(digits - <uint64_t>high)
+    cdef double first, rest
+    if power < 0:
+        first = high / scale
+        rest = (fma(-first, scale, high) + low - first * scale_rest) / scale
+    else:
+        first = high * scale
+        rest = fma(high, scale, -first) + low * scale + high * scale_rest
+    value[0] = first + (rest - DOUBLED_ERROR * first)
+    return value[0] == first + (rest + DOUBLED_ERROR * first)
 
 
 cdef double rounded(const char* mantissa, int length, int exponent) except? -1:

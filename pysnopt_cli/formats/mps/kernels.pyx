@@ -7,7 +7,7 @@ from cpython.bytearray cimport (
     PyByteArray_Resize,
 )
 from cpython.conversion cimport PyOS_string_to_double
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, NAN, fma
 from libc.stdint cimport INT32_MAX, int64_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy, memset, strncmp
 

@@ -1,5 +1,7 @@
 """A starting point by name: from a table, from lines of `name value`, or from a run's JSON."""
 
+import math
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -22,6 +24,9 @@ NO_STATE = -1
 MAX_LINE_LENGTH = 1 << 30  # bytes: a run's JSON has all the columns on one line
 
 _WARNINGS_OF_A_KIND = 3
+_OPENING = re.compile(r'^[ \t]*\{(?=\s*["}])', re.MULTILINE)  # of JSON
+_LONGEST_TITLE = 4096  # characters above it
+_LAYOUTS = "give a name and a number on each line, or under a header with 'name' and 'value'"
 _STATES = {"UL": State.AT_UPPER, "SBS": State.SUPERBASIC, "BS": State.BASIC}
 _STATES |= dict.fromkeys(("LL", "EQ", "FR"), State.AT_LOWER)
 
@@ -43,19 +48,23 @@ def read_point(path: Path, problem: Problem) -> Point:
     if not text.strip():
         raise doubts.fault(None, "the file is empty")
     index, size = Index(problem), len(problem.lower)
-    is_json = text.lstrip().startswith("{")
-    entries = record_entries(text, doubts) if is_json else table_entries(text, index, doubts)
+    opening = _OPENING.search(text, 0, _LONGEST_TITLE)
+    if opening:
+        entries = record_entries(text, opening.end() - 1, doubts)
+    else:
+        entries = table_entries(text, index, doubts)
     point = Point(
         np.full(size, np.nan), np.full(size, NO_STATE, np.int8), np.full(size, np.nan), []
     )
     for j, entry in _placed(entries, problem, index, doubts):
         point.value[j], point.dual[j] = entry.value, entry.dual
-        point.state[j] = _STATES.get(entry.state.upper(), NO_STATE)
+        point.state[j] = _STATES.get(entry.state.strip().upper(), NO_STATE)
     doubts.deliver(point.warnings.append)
     if np.isnan(point.value[: problem.column_count]).all():
-        first = f": {point.warnings[0].text}" if point.warnings else ""
-        kind = "" if is_json else seems_to_be(text.encode())
-        raise doubts.fault(None, f"no column of the model gets a value here{kind or first}")
+        kind = "" if opening else seems_to_be(text.encode())
+        why = f": {point.warnings[0].text}" if point.warnings else ""
+        why += "" if opening else f"; {_LAYOUTS}"
+        raise doubts.fault(None, f"no column of the model gets a value here{kind or why}")
     return point
 
 
@@ -70,7 +79,7 @@ def _placed(
         if entry.is_row is None and (j is None or j in seen):  # the rows may follow the columns
             j = row if (row := index.find(entry.name, True)) is not None else j
         if j is None:
-            unknown += [] if entry.is_row else [entry]
+            unknown += [] if entry.is_row or math.isnan(entry.value) else [entry]
             continue
         if j in seen:
             text = f"{quoted(entry.name)} has a value already; this one replaces it"

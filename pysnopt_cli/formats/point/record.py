@@ -8,9 +8,10 @@ from pysnopt_cli.formats.doubts import Doubts, quoted
 from pysnopt_cli.formats.point.entries import Entry
 
 
-def record_entries(text: str, doubts: Doubts) -> list[Entry]:
+def record_entries(text: str, start: int, doubts: Doubts) -> list[Entry]:
+    """From the object that opens at `start`."""
     try:
-        record = json.loads(text, parse_int=float)
+        record, _ = json.JSONDecoder(parse_int=float).raw_decode(text, start)
     except json.JSONDecodeError as error:
         raise doubts.fault(error.lineno, f"this is not sound JSON: {error.msg}") from None
     except RecursionError:
@@ -48,6 +49,8 @@ def _entries(part: Any, key: str, values: str, doubts: Doubts) -> list[Entry]:
 def _number(name: str, value: object, doubts: Doubts) -> float:
     if value is None:
         return math.nan
+    if isinstance(value, str):
+        raise doubts.fault(None, f"the value of {quoted(name)} is text: remove its quotes")
     if not (isinstance(value, float) and math.isfinite(value)):
         raise doubts.fault(None, f"the value of {quoted(name)} is not a finite number")
     return value

@@ -104,6 +104,19 @@ def test_a_line_may_be_longer_than_in_mps(read):
     assert read(small(" + ".join(names), "c: variable_number_7 >= 1")).column_count == len(names)
 
 
+def test_numbers_with_many_digits_are_rounded_correctly(read):
+    random = np.random.default_rng(0)
+    values = random.uniform(1, 10, 20_000) * 10.0 ** random.integers(-35, 50, 20_000)
+    words = [f"{value:.{15 + k % 6}e}" for k, value in enumerate(values)]
+    halfway = [
+        str(2**bits + 2 ** (bits - 53) + off) for bits in range(54, 64) for off in (-1, 0, 1)
+    ]
+    words += [*halfway, "4503599627370496.5", "4503599627370497.5", "9" * 19, "0e-30", "1e23"]
+    terms = "".join(f"\n + {word} x{j}" for j, word in enumerate(words))
+    cost = read(small(terms, "x0 >= 1"), aij_tolerance=0.0).cost
+    assert cost.tolist() == list(map(float, words))
+
+
 def test_rows_with_two_limits_or_no_terms(read):
     rows = "a: -0.1 <= x + y <= 0.2\n b: 5 >= x + 1 >= 2\n c: >= -1\n d: 0 <= 3\n -inf <= y <= 1"
     problem = read(small(rows=rows))
