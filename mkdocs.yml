@@ -12,6 +12,7 @@ nav:
       - routines.md
       - sqp.md
       - methods.md
+      - verdicts.md
       - clients.md
       - modelling-languages.md
       - specs.md

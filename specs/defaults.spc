@@ -69,7 +69,7 @@ Begin defaults
    Proximal point method           2
 *  Proximal iterations limit       no limit
    Retry undefined No
-*  Hessian                         exact if there is one
+*  Hessian                         the best there is
    Hessian updates                 10
    Hessian frequency               99999999
    Hessian flush                   99999999
@@ -110,7 +110,7 @@ Begin defaults
    Backup basis file               0
    Punch file                      0
    Dump file                       0
-   Save frequency                  100
+*  Save frequency                  spaced by the work done
 
 * Printing
    Major print level               1

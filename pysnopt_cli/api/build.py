@@ -58,8 +58,9 @@ def make_problem(
         jacobian = pattern_of(np.ones((_count(hint, [], funcon_lower, funcon_upper), n)))
     _refuse_orphans("funcon", funcon, jacobian is not None, funcon_lower, funcon_upper)
     _refuse_orphans("matrix", matrix, False, row_lower, row_upper)
-    _refuse_orphans("funhess", funhess, hessian_pattern is not None)
-    _refuse_orphans("funobj or funcon", funobj or funcon, bool(funhess or s1user))
+    _refuse_orphans(
+        "funobj or funcon", funobj or funcon, bool(funhess or s1user) or hessian_pattern is not None
+    )
     jacobian = jacobian or _zeros(0, 0)
     if len(set(widths)) > 1 or (curved and curved.row_count != n):
         raise ValueError(f"each matrix needs {n} columns, and quadratic as many rows")

@@ -52,6 +52,7 @@ class Counts:
     degenerate_steps: int = 0
     major_iterations: int = 0
     function_evaluations: int = 0
+    gradient_evaluations: int = 0  # the calls that were asked for derivatives, or always give them
     hessian_evaluations: int = 0
 
 

@@ -102,6 +102,7 @@ def _snopt7_nonlinear_lines(
     if not functions and not problem.quadratic:
         return list(others.values())
     linear, nonlinear = _objective_terms(problem, solution)
+    others.pop("gradients", None)  # SNOPT has no such line
     penalty = others.pop("penalty", "").strip().rpartition(" ")
     majors, points = result.counts.major_iterations, result.counts.function_evaluations
     lines = [

@@ -74,7 +74,8 @@ def _infeasible(
             f"{problem.describe(variable)} is violated most, by {size:.3g}. "
             "--diagnose finds the rows and bounds that conflict."
         )
-    if 0 < size < _NEARLY_FEASIBLE * options.minor_feasibility_tolerance:
+    tolerance = options.minor_feasibility_tolerance
+    if tolerance < size < _NEARLY_FEASIBLE * tolerance:
         enough = 10 ** np.ceil(np.log10(2 * size))
         yield (
             f"no violation exceeds {size:.1e}. If the data are rounded, "

@@ -51,6 +51,7 @@ def _record(
         "superbasics": result.superbasics,
         "evaluations": {
             "functions": counts.function_evaluations,
+            "gradients": counts.gradient_evaluations,
             "hessians": counts.hessian_evaluations,
         },
         "max_primal_infeasibility": solution and number(solution.primal_infeasibility.size),

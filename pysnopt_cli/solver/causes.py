@@ -7,10 +7,11 @@ from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.linalg.kernels import row_sums
+from pysnopt_cli.solver.measurement import Measurement
 
 MOST_NAMED = 5
+MINOR_SHARE = 0.1  # of the worst violation: in small units, even that is below the tolerance
 
 
 def crossed_bounds(problem: Problem) -> Indices:
@@ -34,8 +35,9 @@ def name_crossed_bounds(problem: Problem, control: RunControl) -> bool:
 
 def name_worst_violations(point: Measurement, control: RunControl) -> None:
     problem, violation = point.problem, point.violation
+    least = min(control.options.minor_feasibility_tolerance, MINOR_SHARE * violation.max(initial=0))
     for variable in np.argsort(-violation, kind="stable")[:MOST_NAMED]:
-        if violation[variable] > control.options.minor_feasibility_tolerance:
+        if violation[variable] > least:
             low = point.value[variable] < problem.lower[variable]
             side = "below its lower" if low else "above its upper"
             bound = problem.lower[variable] if low else problem.upper[variable]

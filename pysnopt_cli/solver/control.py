@@ -5,13 +5,47 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import Enum, auto
+from typing import TypeVar
 
 from pysnopt_cli.model.events import Event, Listener, Note
-from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.result import Counts
 
 FACTORIZATION_PRINT_LEVEL = 10
+
+T = TypeVar("T")
+
+
+class Reason(Enum):
+    """Why a method stopped, whatever its point may be."""
+
+    CONCLUDED = auto()  # by its own tests
+    STALLED = auto()
+    OUT_OF_WORK = auto()  # the share of the budget that its plan allowed
+    MISSCALED = auto()  # the scales that it was given have proved wrong
+    ROW_CHECK_FAILED = auto()
+    SINGULAR_BASIS = auto()
+    UNDEFINED_FUNCTIONS = auto()
+    BAD_OBJECTIVE_GRADIENT = auto()
+    BAD_CONSTRAINT_GRADIENT = auto()
+    VIOLATION_LIMIT = auto()
+    SUPERBASICS_LIMIT = auto()
+    MINOR_ITERATION_LIMIT = auto()
+    MAJOR_ITERATION_LIMIT = auto()
+    ITERATION_LIMIT = auto()
+    TIME_LIMIT = auto()
+    FACTOR_STORAGE = auto()
+    USER_ABORT = auto()
+    INTERRUPTED = auto()
+
+
+class HaltError(Exception):
+    """Stops a method from deep inside it. `cause` is for the log."""
+
+    def __init__(self, reason: Reason, cause: str = "", count: int = 0) -> None:
+        super().__init__(reason, cause, count)
+        self.reason, self.cause, self.count = reason, cause, count
 
 
 class RunControl:
@@ -27,6 +61,7 @@ class RunControl:
         self.counts = Counts()
         self.listener = listener
         self.factor_storage = sys.maxsize  # entries of L and U that the workspace caps allow
+        self.save_spacing = 0.0  # the work between two saves, if no `Save frequency` is given
         self._interrupted = interrupted
         self._started = time.perf_counter()
 
@@ -65,18 +100,31 @@ class RunControl:
         finally:
             self.listener = listener
 
-    def stop_requested(self) -> Exit | None:
-        """The exit that a signal or the clock calls for. Ask several times a second."""
+    def translated(self, steps: Iterator[T], translate: Callable[[Event], Event]) -> Iterator[T]:
+        """The same for a generator: only while it runs, and not while it waits."""
+        while True:
+            with self.translating(translate):
+                step = next(steps, None)
+            if step is None:
+                return
+            yield step
+
+    def stop_requested(self) -> Reason | None:
+        """Whether a signal or the clock calls for a stop. Ask several times a second."""
         if self._interrupted and self._interrupted():
-            return Exit.INTERRUPTED
+            return Reason.INTERRUPTED
         if self.seconds > (self.options.time_limit or math.inf):
-            return Exit.TIME_LIMIT
+            return Reason.TIME_LIMIT
         return None
 
-    def count_major(self) -> None:
-        """Raises `ExitError` if a limit or a signal forbids another major iteration."""
+    def poll(self) -> None:
+        """Raises `HaltError` if a signal or the clock calls for a stop."""
         if stop := self.stop_requested():
-            raise ExitError(stop)
+            raise HaltError(stop)
+
+    def count_major(self) -> None:
+        """Raises `HaltError` if a limit or a signal forbids another major iteration."""
+        self.poll()
         if self.counts.major_iterations >= self.options.major_iterations_limit:
-            raise ExitError(Exit.MAJOR_ITERATION_LIMIT)
+            raise HaltError(Reason.MAJOR_ITERATION_LIMIT)
         self.counts.major_iterations += 1

@@ -1,9 +1,9 @@
-"""The solver's one entrance: pick the method, run it, and measure where it ended."""
+"""The solver's one entrance: pick the plan and the judge, and let the driver decide."""
 
 import gc
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
+from importlib import import_module
 
 import numpy as np
 
@@ -14,17 +14,20 @@ from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
 from pysnopt_cli.solver import causes
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import FINEST_TOLERANCE
-from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.method import linear
-from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.starting import unmoved_outcome
+from pysnopt_cli.solver.candidate import Candidate
+from pysnopt_cli.solver.control import HaltError, Reason, RunControl
+from pysnopt_cli.solver.driver import decide
+from pysnopt_cli.solver.judge.linear import LinearJudge
+from pysnopt_cli.solver.measurement import Measurement
+from pysnopt_cli.solver.planning import Run
+from pysnopt_cli.solver.plans import LINEAR, NONLINEAR, QUADRATIC
+from pysnopt_cli.solver.saving import space_saves
+from pysnopt_cli.solver.starting import unmoved_candidate
 from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
-
-Method: TypeAlias = Callable[[Problem, RunControl, Basis | None], Outcome]
+from pysnopt_cli.solver.tolerances import FINEST_TOLERANCE
 
 ON_BOUND = 1e-7  # the relative distance within which a nonbasic value means its bound
+ONLY_LOCAL = "The objective is not known to be convex: this optimum may be only a local one"
 
 
 def solve(
@@ -36,7 +39,7 @@ def solve(
     interrupted: Callable[[], bool] | None = None,
 ) -> Result:
     """Every EXIT comes back as a result. `interrupted` is asked several times a second."""
-    method = _load_method(problem)
+    _import_methods(problem)
     control = RunControl(options or Options(), listener, interrupted)
     problem = as_the_options_say(problem, control.options)
     try:
@@ -44,49 +47,69 @@ def solve(
             _check_start(problem, basis)
             basis = _onto_bounds(problem, basis)
         reserve_storage(problem, control)
+        space_saves(problem, control)
         with np.errstate(all="ignore"):  # the judge refuses whatever has overflowed
-            return _conclude(problem, control, _run(method, problem, control, basis))
+            return _run(problem, control, basis)
     except ExitError as error:
+        if error.cause:
+            control.notify(Note(error.cause))
+        message = error.exit.message(error.count)
+        return Result(exit=error.exit, message=message, solution=None, counts=control.counts)
+    except HaltError as error:
         stop = error
     except MemoryError:
         stop = explain_shortage(problem, control)
     stop.__traceback__ = stop.__context__ = None  # they hold on to the method's memory
-    if stop.exit == Exit.FACTOR_STORAGE:
+    if stop.reason is Reason.FACTOR_STORAGE:
         gc.collect()
     if stop.cause:
         control.notify(Note(stop.cause))
-    if stop.exit.has_solution:
-        return _conclude(problem, control, unmoved_outcome(problem, basis, stop.exit, stop.count))
-    message = stop.exit.message(stop.count)
-    return Result(exit=stop.exit, message=message, solution=None, counts=control.counts)
+    unmoved = replace(unmoved_candidate(problem, basis, stop.reason), count=stop.count)
+    return _conclude(problem, control, Exit[stop.reason.name], unmoved)
 
 
-def _run(method: Method, problem: Problem, control: RunControl, basis: Basis | None) -> Outcome:
+def _run(problem: Problem, control: RunControl, basis: Basis | None) -> Result:
     options = control.options
     if causes.name_crossed_bounds(problem, control):
-        return unmoved_outcome(problem, basis, Exit.INFEASIBLE)
-    if options.feasible_point and problem.functions is None:
-        problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
-        method = linear.solve_by_rule
+        unmoved = unmoved_candidate(problem, basis, Reason.CONCLUDED)
+        return _conclude(problem, control, Exit.INFEASIBLE, unmoved)
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
     if options.lu_pivoting == "diagonal":
         control.notify(Note("A basis is not symmetric, so LU diagonal pivoting means partial"))
-    return method(problem, control, basis)
-
-
-def _load_method(problem: Problem) -> Method:
-    """An LP does not pay for importing the other methods, and no solve has that on its clock."""
+    run = Run(problem, control, basis)
     if problem.functions is not None:
-        from pysnopt_cli.solver.method import nonlinear
+        return _run_nonlinear(run)
+    if options.feasible_point:
+        run.problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
+    plan = LINEAR if run.problem.quadratic is None else QUADRATIC
+    judge = LinearJudge(run.problem, options, run.units, lambda: run.is_convex)
+    exit, verdict = decide(run, plan, judge)
+    if exit is Exit.OPTIMAL and not run.is_convex:
+        control.note(ONLY_LOCAL)
+    point = verdict.point if run.problem is problem else None
+    return _conclude(problem, control, exit, verdict.candidate, point)
 
-        return nonlinear.solve_by_rule
-    if problem.quadratic is not None:
-        from pysnopt_cli.solver.method import quadratic
 
-        return quadratic.solve_by_rule
-    return linear.solve_by_rule
+def _run_nonlinear(run: Run) -> Result:
+    from pysnopt_cli.solver.judge.nonlinear import NonlinearJudge
+
+    exit, verdict = decide(run, NONLINEAR, NonlinearJudge(run.gate))
+    if not run.gate.finish(verdict.point.value[: run.problem.column_count], exit.inform):
+        exit = Exit.UNDEFINED_FUNCTIONS
+    return _conclude(run.problem, run.control, exit, verdict.candidate, verdict.point)
+
+
+def _import_methods(problem: Problem) -> None:
+    """An LP does not pay for importing the other methods, and no solve has that on its clock."""
+    names: tuple[str, ...] = ()
+    if problem.functions is not None:
+        names = "sqp.propose", "interior.propose", "judge.nonlinear"
+    elif problem.quadratic is not None:
+        names = "qp.propose", "qp.convexity", "interior.convex_run"
+    for name in names:
+        import_module(f"pysnopt_cli.solver.{name}")
 
 
 def as_the_options_say(problem: Problem, options: Options) -> Problem:
@@ -116,19 +139,24 @@ def _onto_bounds(problem: Problem, basis: Basis) -> Basis:
     return Basis(basis.state, np.where(on_bound, bound, basis.value))
 
 
-def _conclude(problem: Problem, control: RunControl, outcome: Outcome) -> Result:
-    point = outcome.measured
-    if point is None or point.problem is not problem:
-        point = Measurement(problem, outcome.basis.value, outcome.duals, outcome.function_values)
-    if outcome.exit == Exit.INFEASIBLE:
+def _conclude(
+    problem: Problem,
+    control: RunControl,
+    exit: Exit,
+    candidate: Candidate,
+    point: Measurement | None = None,
+) -> Result:
+    point = point or Measurement(problem, candidate.basis.value, candidate.duals)
+    state, ray = candidate.basis.state, candidate.ray if exit is Exit.UNBOUNDED else None
+    if exit is Exit.INFEASIBLE:
         causes.name_worst_violations(point, control)
-    if outcome.ray is not None:
-        causes.name_unbounded_variable(problem, outcome.ray, outcome.basis.state, control)
+    if ray is not None:
+        causes.name_unbounded_variable(problem, ray, state, control)
     return Result(
-        exit=outcome.exit,
-        message=outcome.exit.message(outcome.count),
-        solution=point.solution(outcome.basis.state, control.options.minor_feasibility_tolerance),
+        exit=exit,
+        message=exit.message(candidate.count),
+        solution=point.solution(state, control.options.minor_feasibility_tolerance),
         counts=control.counts,
-        ray=outcome.ray,
+        ray=ray,
         seconds=control.seconds,
     )

@@ -4,9 +4,9 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State, resting_places, slack_basis
-from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.candidate import Candidate
+from pysnopt_cli.solver.control import Reason
 
 
 def suggested_start(problem: Problem, basis: Basis | None) -> Reals:
@@ -23,9 +23,9 @@ def suggested_start(problem: Problem, basis: Basis | None) -> Reals:
     return x.clip(lower, upper)
 
 
-def unmoved_outcome(
-    problem: Problem, basis: Basis | None, exit: Exit, count: int = 0, x: Reals | None = None
-) -> Outcome:
+def unmoved_candidate(
+    problem: Problem, basis: Basis | None, reason: Reason, x: Reals | None = None
+) -> Candidate:
     """The end of a run before a method has a point of its own: at x, or at the suggested start."""
     n = problem.column_count
     if x is None:
@@ -34,4 +34,4 @@ def unmoved_outcome(
     if not basis:
         state[:n] = (problem.lower[:n] < x) & (problem.upper[:n] <= x)
     value = np.concatenate((x, problem.matrix.times(x)))
-    return Outcome(exit, Basis(state, value), np.zeros(problem.row_count), count=count)
+    return Candidate(Basis(state, value), np.zeros(problem.row_count), reason=reason)

@@ -2,7 +2,7 @@
 
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 
 # Words that a solve needs before it has any factors: for each variable, and each matrix entry.
 INTEGERS_PER_VARIABLE, INTEGERS_PER_ENTRY = 10, 4
@@ -31,15 +31,15 @@ def reserve_storage(problem: Problem, control: RunControl) -> None:
             control.factor_storage = min(control.factor_storage, room)
 
 
-def explain_shortage(problem: Problem, control: RunControl) -> ExitError:
+def explain_shortage(problem: Problem, control: RunControl) -> HaltError:
     """EXIT 20, after a MemoryError during the solve."""
     options = control.options
     if options.total_integer_workspace is None and options.total_real_workspace is None:
-        return ExitError(Exit.FACTOR_STORAGE, "The machine has no more memory to give")
+        return HaltError(Reason.FACTOR_STORAGE, "The machine has no more memory to give")
     likely = 2 * max(control.factor_storage, len(problem.matrix.value) + problem.row_count)
     more = WORDS_PER_FACTOR_ENTRY * (likely - control.factor_storage)
-    return ExitError(
-        Exit.FACTOR_STORAGE,
+    return HaltError(
+        Reason.FACTOR_STORAGE,
         f"The basis factors have room for {control.factor_storage} entries. "
         f"Raise Total integer workspace and Total real workspace by about {more}",
     )

@@ -71,7 +71,7 @@ def test_json_on_standard_output_moves_the_summary():
         "objective": -8.0,
         "major_iterations": 0,
         "superbasics": 0,
-        "evaluations": {"functions": 0, "hessians": 0},
+        "evaluations": {"functions": 0, "gradients": 0, "hessians": 0},
         "max_primal_infeasibility": 0.0,
         "max_dual_infeasibility": 0.0,
         "nonlinear_violation": 0.0,

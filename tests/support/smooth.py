@@ -18,7 +18,8 @@ def sparse(dense):
 class Formulas(NonlinearFunctions):
     """Keeps every point that it is called at. `spoil` may alter what a call returns."""
 
-    def __init__(self, objective, rows, size, pattern=None, second=False, spoil=None):
+    def __init__(self, objective, rows, size, pattern=None, second=False, spoil=None, lazy=False):
+        self.always_differentiates = not lazy
         self.formulas = [*rows, objective or (lambda x: 0.0)]
         self.objective_variables = size if objective else 0
         if pattern is None:
@@ -27,6 +28,7 @@ class Formulas(NonlinearFunctions):
         self.second = second
         self.spoil = spoil or (lambda values, x: values)
         self.points = []
+        self.differentiated = []
         self.finished = []
 
     def values(self, x):
@@ -40,8 +42,13 @@ class Formulas(NonlinearFunctions):
     def evaluate(self, x, derivatives, parts=None):
         x = x[: self.variable_count].copy()
         self.points.append(x)
+        self.differentiated += [x] * derivatives
         values, pattern = self.values(x).astype(float), self.jacobian_pattern
-        slopes = self.slopes(x) if derivatives else np.full((len(values), len(x)), 777.0)
+        slopes = (
+            self.slopes(x)
+            if derivatives or self.always_differentiates
+            else np.full((len(values), len(x)), 777.0)
+        )
         gradient = slopes[-1, : self.objective_variables].copy()
         jacobian = slopes[pattern.index, pattern.entry_columns()]
         return self.spoil(FunctionValues(values[-1], gradient, values[:-1], jacobian), x)

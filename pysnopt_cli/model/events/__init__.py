@@ -25,7 +25,7 @@ class Note(Event):
 
 @dataclass
 class Checkpoint(Event):
-    """A basis of the original model that continues the run, sent every `Save frequency`."""
+    """A basis of the original model that continues the run, sent when a save is due."""
 
     basis: Basis
     iteration: int

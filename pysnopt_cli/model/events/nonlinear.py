@@ -67,3 +67,4 @@ class NonlinearTotals(Event):
     forward_calls: int = 0
     central_calls: int = 0
     hessian_evaluations: int = 0
+    gradient_evaluations: int = 0

@@ -59,6 +59,10 @@ class Options(
             raise TypeError(_unknown_name(name))
         return name in self.__dict__
 
+    def changed(self, name: str) -> bool:
+        """Whether the option differs from its default. Stating a default changes nothing."""
+        return self.given(name) and getattr(self, name) != TABLE[name].__get__(self, Options)
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("Options are frozen: use replace()")
 

@@ -24,5 +24,9 @@ class FileOptions:
     punch_file = File("Punch [file]", 0, "Save the final basis by name, in MPS style.")
     dump_file = File("Dump [file]", 0, "Save the final state and value of each variable by name.")
     save_frequency = Frequency(
-        "Save [frequency]", 100, "Iterations between saves of the NEW BASIS file."
+        "Save [frequency]",
+        None,
+        "Iterations between saves of the NEW BASIS file.",
+        unset="spaced by the work done",
+        snopt="100",
     )

@@ -37,7 +37,7 @@ class SimplexOptions:
         "Scale tolerance",
         0.9,
         "Scaling makes another pass while the column ratio falls below this times the last. "
-        "Unless it is given, the restart of an LP uses 0.01.",
+        "Unless it is changed, the restart of an LP uses 0.01.",
         "(0, 1)",
     )
     crash_option = Integer(

@@ -91,17 +91,21 @@ class SQPOptions:
         "mode = -1 from a compiled function means 'undefined here', and not 'stop'.",
         snopt="-",
     )
-    hessian = Choice[Literal["exact", "bfgs", "full", "limited"] | None](
+    hessian = Choice[
+        Literal["exact", "bfgs", "full", "limited", "partitioned", "differences"] | None
+    ](
         "Hessian",
         None,
-        "Second derivatives, or BFGS: as a dense matrix, a list of updates, or whichever suits.",
+        "Second derivatives; BFGS, dense or as a list of updates; or a part for each function.",
         {
             "Hessian exact": "exact",
             "Hessian BFGS": "bfgs",
             "Hessian full [memory]": "full",
             "Hessian limited [memory]": "limited",
+            "Hessian partitioned": "partitioned",
+            "Hessian differences": "differences",
         },
-        unset="exact if there is one",
+        unset="the best there is",
         snopt="full memory up to 75 nonlinear variables",
     )
     hessian_updates = Integer(

@@ -151,6 +151,10 @@ def _show_totals(totals: NonlinearTotals, log: Log) -> None:
             "Calls for central differencing",
             str(totals.central_calls),
         )
+    if totals.gradient_evaluations:
+        log.closing["gradients"] = pair(
+            "No. of gradient evaluations", str(totals.gradient_evaluations)
+        )
     if totals.hessian_evaluations:
         log.closing["hessians"] = pair(
             "No. of Hessian evaluations", str(totals.hessian_evaluations)

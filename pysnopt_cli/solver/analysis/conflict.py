@@ -16,9 +16,10 @@ from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.analysis.auxiliary import solve_aside
 from pysnopt_cli.solver.causes import crossed_bounds
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import RAY_ROUNDING, ROUNDING, proves_infeasible
+from pysnopt_cli.solver.judge.certificates import RAY_ROUNDING, check_proof
 from pysnopt_cli.solver.linalg.columns import (
     finite_bounds,
     identity,
@@ -27,8 +28,9 @@ from pysnopt_cli.solver.linalg.columns import (
     transposed,
 )
 from pysnopt_cli.solver.linalg.kernels import column_sums
-from pysnopt_cli.solver.method.linear import solve_by_rule
-from pysnopt_cli.solver.simplex.verdict import run_simplex
+from pysnopt_cli.solver.measurement import ROUNDING
+from pysnopt_cli.solver.plans import LINEAR, SIMPLEX_ALONE
+from pysnopt_cli.solver.units import natural_units
 
 DOUBTFUL = 1e-6  # a multiplier below this share of the largest may be an error of rounding
 FINE_TOLERANCE = 1e-9  # for the trials, so that "feasible without it" is beyond dispute
@@ -41,24 +43,19 @@ def find_conflict(problem: Problem, control: RunControl) -> Conflict | None:
     """None if the LP, which has no objective, is feasible, or if the search was stopped."""
     if len(crossed := crossed_bounds(problem)[:1]):
         return Conflict(crossed, problem.upper[crossed] == -np.inf, irreducible=True)
-    outcome = solve_by_rule(problem, _aside(control, elastic_mode=0))
-    if outcome.exit != Exit.INFEASIBLE:
+    exit, verdict = solve_aside(problem, LINEAR, control, elastic_mode=0)
+    if exit != Exit.INFEASIBLE:
         return None
-    least = _least_proof(problem, outcome.duals, control)
-    proof = least if proves_infeasible(problem, least) else outcome.duals
+    least = _least_proof(problem, verdict.candidate.duals, control)
+    proof = (
+        least if check_proof(problem, least, natural_units(problem)) else verdict.candidate.duals
+    )
     slope = _slopes(problem, proof)
     variables, part = _part(problem, slope != 0)
     search = _Filter(part, slope[variables], control)
     irreducible = search.run()
     members = search.slope != 0
     return Conflict(variables[members], search.slope[members] < 0, irreducible)
-
-
-def _aside(control: RunControl, **options: object) -> RunControl:
-    """For a solve with options and counts of its own, which stops when the search must."""
-    return RunControl(
-        control.options.replace(**options), None, lambda: bool(control.stop_requested())
-    )
 
 
 def _slopes(problem: Problem, proof: Reals) -> Reals:
@@ -93,8 +90,8 @@ def _least_proof(problem: Problem, known: Reals, control: RunControl) -> Reals:
         row_names=[""] * (columns + 1),
     )
     effort = LEAST_EFFORT + EFFORT_PER_MEMBER * int(np.count_nonzero(_slopes(problem, known)))
-    limited = _aside(control, iterations_limit=effort, elastic_mode=0)
-    multipliers = solve_by_rule(proofs, limited).basis.value[:count]
+    _, verdict = solve_aside(proofs, LINEAR, control, iterations_limit=effort, elastic_mode=0)
+    multipliers = verdict.point.value[:count]
     return np.bincount(variable, -sign * multipliers, len(problem.lower))[columns:].astype(float)
 
 
@@ -154,10 +151,14 @@ class _Filter:
             lower=np.where(members, self._problem.lower, -np.inf),
             upper=np.where(members, self._problem.upper, np.inf),
         )
-        control = _aside(self._control, minor_feasibility_tolerance=FINE_TOLERANCE)
-        outcome = run_simplex(trial, control, self._basis)
-        if outcome.exit == Exit.INFEASIBLE and proves_infeasible(trial, outcome.duals):
-            self.slope = _slopes(trial, outcome.duals)
-            self._basis = Basis(outcome.basis.state, np.full(len(members), np.nan))
-            return True
-        return outcome.exit == Exit.OPTIMAL
+        exit, verdict = solve_aside(
+            trial,
+            SIMPLEX_ALONE,
+            self._control,
+            self._basis,
+            minor_feasibility_tolerance=FINE_TOLERANCE,
+        )
+        if exit == Exit.INFEASIBLE:
+            self.slope = _slopes(trial, verdict.candidate.duals)
+            self._basis = Basis(verdict.candidate.basis.state, np.full(len(members), np.nan))
+        return exit in (Exit.INFEASIBLE, Exit.OPTIMAL)

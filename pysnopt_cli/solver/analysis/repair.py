@@ -13,16 +13,16 @@ from pysnopt_cli.model.analysis import Violation
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.analysis.auxiliary import solve_aside
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import ROUNDING
-from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.linalg.columns import (
     finite_bounds,
     select_columns,
     side_by_side,
     with_slacks,
 )
-from pysnopt_cli.solver.simplex.verdict import run_simplex
+from pysnopt_cli.solver.measurement import ROUNDING, Measurement
+from pysnopt_cli.solver.plans import SIMPLEX_ALONE
 
 NEGLIGIBLE = 1e-10  # a move this small is not worth listing
 
@@ -41,13 +41,14 @@ def find_repair(problem: Problem, control: RunControl) -> tuple[Violation, ...]:
         lower=np.insert(lower, columns, np.zeros(count)),
         upper=np.insert(upper, columns, np.full(count, np.inf)),
         cost=np.append(problem.cost, np.ones(count)),
+        column_names=[""] * (columns + count),
     )
-    outcome = run_simplex(elastic, control, None)
-    if outcome.exit != Exit.OPTIMAL:
+    exit, verdict = solve_aside(elastic, SIMPLEX_ALONE, control)
+    if exit != Exit.OPTIMAL:
         return ()
-    value = outcome.basis.value
+    value = verdict.candidate.basis.value
     moves = np.bincount(variable, sign * value[columns : columns + count], len(lower))
-    point = Measurement(problem, value[:columns] + moves[:columns], outcome.duals)
+    point = Measurement(problem, value[:columns] + moves[:columns], verdict.candidate.duals)
     noise = ROUNDING * point.value_terms + NEGLIGIBLE
     return list_violations(problem, point.value, noise)
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
-from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.kernels import equilibrate, pair_greedily, rescale
 from pysnopt_cli.solver.interior.layout import Layout
@@ -71,8 +70,7 @@ class KKTSystem:
         )
 
     def poll(self) -> None:
-        if stop := self._control.stop_requested():
-            raise ExitError(stop)
+        self._control.poll()
 
     def factorize(
         self, values: Reals, curvature: Reals, shift: float, dual_shift: float, convex: bool = True
@@ -154,3 +152,13 @@ class KKTSystem:
         dv[n:] += b[n:]
         dv[n:] *= self._inverse
         return Solution(dv, dy, error)
+
+    def solve_many(self, b: Reals) -> tuple[Reals, Reals]:
+        """dv and dy for each row of b, which has the leading columns' entries, and for c = 0."""
+        n, scales = self.n, 1.0 if self._scales is None else self._scales
+        right = np.zeros((n + self.m, len(b)))
+        right[: b.shape[1]] = b.T
+        dv = self.factors.solve_many((right.T * scales).T.copy()).T * scales
+        dy = -dv[:, n:]
+        dv[:, n:] *= self._inverse
+        return dv, dy

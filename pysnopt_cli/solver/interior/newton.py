@@ -3,14 +3,16 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.interior.kkt import KKTSystem, Solution, largest
-from pysnopt_cli.solver.interior.secant import LimitedMemory
-from pysnopt_cli.solver.interior.smooth import SmoothModel
+from pysnopt_cli.solver.interior.low_rank import LowRankTerm
+from pysnopt_cli.solver.interior.slack_form import SlackForm
+from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
+from pysnopt_cli.solver.nonlinear.scaled import Point
 
 FIRST_SHIFT, LEAST_SHIFT, LARGEST_SHIFT = 1e-4, 1e-20, 1e30
 FIRST_GROWTH, GROWTH, DECAY = 100.0, 8.0, 1 / 3
+HASTENING, FASTEST_DECAY = 0.5, 0.03  # on the decay, for as long as each first try suffices
+LARGE = 10.0  # a variable beyond this size is shifted less, as if it were scaled down to it
 ROUNDING = 1e-14  # added to the Hessian's diagonal, relatively: noise is not negative curvature
 DUAL_SHIFT = 1e-9  # for dependent rows
 DEGENERATE = 3  # iterations in a row that need the dual shift, after which it stays
@@ -29,37 +31,49 @@ class NewtonSystem:
     That makes the Hessian positive definite on the null space of the Jacobian.
     """
 
-    def __init__(self, model: SmoothModel, control: RunControl, exact: bool) -> None:
-        self.model, layout = model, model.layout
-        self.kkt = KKTSystem(layout, model.movable[layout.n :], control, level=1)
+    def __init__(self, form: SlackForm, hessian: Hessian) -> None:
+        self.form, self.hessian = form, hessian
         self.shift = self._last_shift = self._dual_shift = 0.0
-        self._diagonal = (layout.rows == layout.columns).nonzero()[0]
-        self._dependent = 0
+        self._dependent, self._decay = 0, DECAY
         self._had_to_grow = False
-        self.curves_upwards = False  # the last Hessian was factorized, and needed no shift
-        self.secant = None
-        if not exact:
-            order = int(layout.kept_columns.searchsorted(model.evaluator.nonlinear_columns))
-            self.secant = LimitedMemory(order, control.options.hessian_updates)
+        self.curves_upwards = False  # the exact Hessian was last factorized, and needed no shift
+        self._set_up()
 
     def factorize(self, point: Point, y: Reals, jacobian: Reals, curvature: Reals) -> None:
         """Where the Hessian is undefined, a multiple of the identity takes its place."""
-        if self.secant:
-            curvature[: self.secant.order] += self.secant.scale
-            self._values = jacobian
-        elif (hessian := self.model.hessian(point, y)) is not None:
-            hessian[self._diagonal] += ROUNDING * np.abs(hessian[self._diagonal])
-            self._values = np.concatenate((hessian, jacobian))
+        form, found = self.form, self.hessian.at(point, self.form.multipliers(y))
+        if self.hessian.pattern is not form.hessian_pattern:
+            form.lay_out(self.hessian.pattern)
+            self._set_up()
+        self._metric = np.maximum(np.abs(form.variables(point)) / LARGE, 1.0) ** -2.0
+        self._vectors, self._signs = np.empty((0, 0)), np.empty(0)
+        if found:
+            values = found.values[form.layout.hessian_entries]
+            values[self._diagonal] += ROUNDING * np.abs(values[self._diagonal])
+            self._values = np.concatenate((values, jacobian))
+            if len(found.signs):
+                kept = form.layout.kept_columns
+                self._vectors = found.vectors[:, kept[kept < found.vectors.shape[1]]]
+                self._signs = found.signs
         else:
             curvature += 1.0
             self._values = self._without_hessian(jacobian)
         # A shift that had to grow last time will hardly be unnecessary now.
         first = self.shift = DECAY * self.shift if self._had_to_grow else 0.0
-        self._curvature, expected = curvature, DECAY * self._last_shift
+        self._curvature, expected = curvature, self._decay * self._last_shift
         self._dual_shift = DUAL_SHIFT if self._dependent >= DEGENERATE else 0.0
         self._factorize()
+        if self.kkt.factors.inertia[1] > self.kkt.m and self.hessian.doubt():
+            self.factorize(point, y, jacobian, curvature)
+            return
         self._correct_inertia()
         self._had_to_grow = self.shift > max(first, expected) > 0
+        # A shift that keeps sufficing at the first try falls ever faster, and an unused one fades.
+        sufficed = 0 < self.shift <= max(first, expected)
+        self._decay = max(self._decay * HASTENING, FASTEST_DECAY) if sufficed else DECAY
+        self._last_shift = self.shift or max(
+            self._last_shift * DECAY, min(self._last_shift, FIRST_SHIFT)
+        )
         self._dependent = self._dependent + 1 if self._dual_shift else 0
 
     def least_squares(self, jacobian: Reals, weights: Reals, dual_shift: float) -> KKTSystem:
@@ -68,7 +82,7 @@ class NewtonSystem:
         return self.kkt
 
     def solve(self, b: Reals, c: Reals) -> Solution:
-        size = max(largest(b * self.model.movable), largest(c), np.finfo(float).tiny ** 0.5)
+        size = max(largest(b * self.form.movable), largest(c), np.finfo(float).tiny ** 0.5)
         while True:
             solution = self.kkt.solve(b, c, ACCURACY * size, ACCURACY * size)
             if solution.error <= INACCURATE:
@@ -79,23 +93,40 @@ class NewtonSystem:
             if not self.kkt.stabilize():
                 self._regularize(singular=True)
             self._correct_inertia()
-        return self.secant.correct(solution) if self.secant else solution
+        return self._low_rank.correct(solution) if self._low_rank else solution
+
+    def _set_up(self) -> None:
+        form, layout = self.form, self.form.layout
+        self.kkt = KKTSystem(layout, form.movable[layout.n :], form.model.control, level=1)
+        self._diagonal = (layout.rows == layout.columns).nonzero()[0]
 
     def _without_hessian(self, jacobian: Reals) -> Reals:
-        return np.concatenate((np.zeros(len(self.model.layout.hessian_entries)), jacobian))
+        return np.concatenate((np.zeros(len(self.form.layout.hessian_entries)), jacobian))
 
     def _factorize(self) -> None:
         self.kkt.factorize(
-            self._values, self._curvature, self.shift, self._dual_shift, convex=False
+            self._values,
+            self._curvature + self.shift * self._metric,
+            0.0,
+            self._dual_shift,
+            convex=False,
         )
 
     def _correct_inertia(self) -> None:
-        kkt = self.kkt
-        while (inertia := kkt.factors.inertia) != (kkt.n, kkt.m, 0):
+        while (inertia := (kkt := self.kkt).factors.inertia) != (
+            kkt.n,
+            kkt.m,
+            0,
+        ) or not self._add_low_rank():
             self._regularize(singular=inertia[1] < kkt.m)
-        self._last_shift, self.curves_upwards = self.shift or self._last_shift, not self.shift
-        if self.secant:
-            self.secant.prepare(kkt, ACCURACY)
+        self.curves_upwards = self.hessian.is_exact and not self.shift
+
+    def _add_low_rank(self) -> bool:
+        """Whether the inertia is still right."""
+        self._low_rank = (
+            LowRankTerm(self.kkt, self._vectors, self._signs) if len(self._signs) else None
+        )
+        return not self._low_rank or self._low_rank.keeps_inertia
 
     def _regularize(self, singular: bool) -> None:
         self.kkt.poll()
@@ -105,7 +136,7 @@ class NewtonSystem:
         elif singular and self.shift and self.kkt.stabilize():
             return
         elif not self.shift:
-            self.shift = max(DECAY * last, LEAST_SHIFT) if last else FIRST_SHIFT
+            self.shift = max(self._decay * last, LEAST_SHIFT) if last else FIRST_SHIFT
         else:
             self.shift *= GROWTH if self.shift < 1e5 * last else FIRST_GROWTH
         if self.shift > LARGEST_SHIFT:

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.centering import Centering, Residuals
 from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
-from pysnopt_cli.solver.interior.restoration import restoration_steps
+from pysnopt_cli.solver.interior.restoration import BarrierSquares
 from pysnopt_cli.solver.interior.search import FilterSearch, Move
-from pysnopt_cli.solver.interior.smooth import Sample, SmoothModel
+from pysnopt_cli.solver.interior.slack_form import Sample, SlackForm
+from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
+from pysnopt_cli.solver.nonlinear.restoration import restoration_steps
 
 TO_BOUNDARY = 0.99  # or 1 - mu, if that is more
 NEAREST = 1e-8  # but a gap keeps at least this share
@@ -26,19 +27,20 @@ TRUSTED_MULTIPLIER = 1e3  # at a point far from the optimum, a larger estimate i
 MOST_STUCK = 3  # steps in a row that are lost in rounding
 CORRECTED_SHARE = 0.9  # of the probing step's length, which a corrected step must reach
 SHORT_STEP, MOST_SHORT = 0.05, 10  # this many such steps in a row call for a restoration
+PATIENCE, PROGRESS = 25, 0.9  # steps in which a restoration must leave this of the squared residual
 FEASIBLE = 1e-10  # a residual, relative to the point, that no restoration can lower
 
 
 class FilterMethod:
     """`current`, `y` and the barrier's multipliers are the iterate."""
 
-    def __init__(self, model: SmoothModel, first: Sample, control: RunControl, exact: bool):
-        self.model = model
-        self.barrier = Barrier(model.lower, model.upper)
-        self.system = NewtonSystem(model, control, exact)
-        self.search = FilterSearch(model, self.barrier, first, self.system.kkt.poll)
-        self.centering = Centering(FIRST_MU, LEAST_MU * model.objective_scale)
-        self.y = np.zeros(model.layout.m)
+    def __init__(self, form: SlackForm, first: Sample, hessian: Hessian) -> None:
+        self.form = form
+        self.barrier = Barrier(form.lower, form.upper)
+        self.system = NewtonSystem(form, hessian)
+        self.search = FilterSearch(form, self.barrier, first, form.model.control.poll)
+        self.centering = Centering(FIRST_MU, LEAST_MU * form.given_unit)
+        self.y = np.zeros(form.layout.m)
         self._restored = RESTORED
         self.start_at(first)
 
@@ -76,12 +78,12 @@ class FilterMethod:
         barrier, current = self.barrier, self.current
         gap = barrier.gap @ barrier.multiplier + abs(self.y @ current.residual)
         gap += abs((self.reduced - barrier.net_multipliers()) @ self._last_step)
-        return float(gap) / max(abs(current.objective), self.model.objective_scale)
+        return float(gap) / max(abs(current.objective), self.form.given_unit)
 
     def move_to(self, sample: Sample) -> None:
         self.current = sample
-        self.gradient = self.model.gradient(sample.point)
-        self.jacobian = self.model.jacobian(sample.point)
+        self.gradient = self.form.gradient(sample.point)
+        self.jacobian = self.form.jacobian(sample.point)
         self._measured = False
 
     def estimate_multipliers(self, weights: Reals, net: Reals, most: float) -> None:
@@ -99,8 +101,8 @@ class FilterMethod:
         if self._measured:
             return
         barrier, self._measured = self.barrier, True
-        self.reduced = self.model.reduced_gradient(self.gradient, self.jacobian, self.y)
-        dual = largest((self.reduced - barrier.net_multipliers()) * self.model.movable)
+        self.reduced = self.form.reduced_gradient(self.gradient, self.jacobian, self.y)
+        dual = largest((self.reduced - barrier.net_multipliers()) * self.form.movable)
         size = (np.abs(self.y).sum() + barrier.multiplier.sum()) / max(
             len(self.y) + barrier.count, 1
         )
@@ -157,7 +159,7 @@ class FilterMethod:
         return self.search.search(self.current, step, self.gradient, self._share, resolve)
 
     def _accept(self, move: Move) -> None:
-        barrier, step, secant = self.barrier, move.step, self.system.secant
+        barrier, step = self.barrier, move.step
         barrier.gap[:] += move.length * step.dt
         barrier.multiplier[:] += min(self._share * step.dual, 1.0) * step.dz
         if barrier.count:
@@ -167,29 +169,41 @@ class FilterMethod:
             np.maximum(barrier.multiplier, centred / MULTIPLIER_SPREAD, out=barrier.multiplier)
         self.y = self.y + move.length * step.dy
         self._restored = RESTORED if move.length == 1 else self._restored
-        before, gradient, jacobian = self.current, self.gradient, self.jacobian
+        before = self.current
         self.move_to(move.sample)
         self._measure()
         self._last_step = self.current.v - before.v
-        if secant:
-            old = self.model.reduced_gradient(gradient, jacobian, self.y)
-            secant.update(self._last_step, self.reduced - old)
+        pi = self.form.multipliers(self.y)
+        self.system.hessian.update(
+            before.point, self.current.point, pi, move.length, self.system.shift
+        )
 
     def _restore(self) -> Iterator[tuple[float, str]]:
-        barrier, start, secant = self.barrier, self.current, self.system.secant
-        if secant and secant.forget():
+        barrier, start = self.barrier, self.current
+        if self.system.hessian.reset():
             return
         if self.residuals.primal <= FEASIBLE * (1 + largest(start.v)):
             raise BreakdownError("its line search finds no better point")
         self.search.forbid(start)
         multipliers = barrier.multiplier.copy()
-        for sample, length in restoration_steps(self.system, barrier, start):
-            self.move_to(sample)
-            self._measure()
-            yield length, "f"
-            if sample.violation <= self._restored * start.violation and self.search.allows(sample):
-                break
+        yield from self._lower_violation()
         self._restored = max(self._restored / 3, LEAST_RESTORED)
         centred, most = self.centering.mu / barrier.gap, TRUSTED_MULTIPLIER
         barrier.multiplier[:] = np.minimum(multipliers, most).clip(centred / most, centred * most)
         self.estimate_multipliers(np.ones(len(start.v)), barrier.net_multipliers(), most)
+
+    def _lower_violation(self) -> Iterator[tuple[float, str]]:
+        goal = self._restored * self.current.violation
+        squares = BarrierSquares(self.system, self.barrier, self.current)
+        mark, waited = squares.squares, 0
+        for _ in restoration_steps(squares, np.inf):
+            self.move_to(sample := squares.current)
+            self._measure()
+            yield squares.length, "f"
+            if sample.violation <= goal and self.search.allows(sample):
+                return
+            has_fallen = squares.squares < PROGRESS * mark
+            mark, waited = (squares.squares, 0) if has_fallen else (mark, waited + 1)
+            if waited >= PATIENCE:
+                break
+        raise BreakdownError("it cannot lower the violation")

@@ -12,12 +12,12 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import Step, largest
-from pysnopt_cli.solver.interior.smooth import Sample, SmoothModel
+from pysnopt_cli.solver.interior.slack_form import Sample, SlackForm
 
 THETA_MARGIN, PHI_MARGIN, ARMIJO = 1e-5, 1e-8, 1e-8
 THETA_POWER, PHI_POWER = 1.1, 2.3
 VIOLATION_RANGE = 1e4  # theta is small this far below its first value, and refused this far above
-REACH_GROWTH = 2.0  # each time that the reach cuts a step, so that no start is held back for long
+STEP_BOUND_GROWTH = 2.0  # each time that the bound cuts a step, so that no start is held back long
 LENGTH_MARGIN = 0.05
 SHORTEST = 1e-14
 MOST_CORRECTIONS, CORRECTION_GAIN = 4, 0.99
@@ -36,16 +36,16 @@ class Move(NamedTuple):
 
 class FilterSearch:
     def __init__(
-        self, model: SmoothModel, barrier: Barrier, first: Sample, poll: Callable[[], None]
+        self, form: SlackForm, barrier: Barrier, first: Sample, poll: Callable[[], None]
     ) -> None:
-        self._model, self._barrier, self._poll = model, barrier, poll
+        self._form, self._barrier, self._poll = form, barrier, poll
         self._small = max(first.violation, 1.0) / VIOLATION_RANGE
         self._largest = max(first.violation, 1.0) * VIOLATION_RANGE
         self._filter: list[tuple[float, float]] = []
         self._blocked = 0
-        self.reach = np.inf  # how far a nonlinear variable may move, relative to 1 + |x|
+        self.step_bound = np.inf  # how far a nonlinear variable may move, relative to 1 + |x|
         self.mu = 0.0
-        bounded = np.isfinite(model.lower).astype(float) - np.isfinite(model.upper)
+        bounded = np.isfinite(form.lower).astype(float) - np.isfinite(form.upper)
         self.drift = LINEAR_DAMPING * bounded
 
     def restart(self, mu: float) -> None:
@@ -69,17 +69,17 @@ class FilterSearch:
         self._slope = float(gradient @ step.dv[: len(gradient)])
         self._slope += mu * float(self.drift @ step.dv - (step.dt / barrier.gap).sum())
         self._filtered = False
-        length = longest = self._within_reach(current, step, min(share * step.primal, 1.0))
+        length = longest = self._within_bound(current, step, min(share * step.primal, 1.0))
         negligible = bool((np.abs(step.dv) <= ROUNDING * (1 + np.abs(current.v))).all())
         shortest = self._shortest() if resolve else np.inf
         while length == longest or length >= shortest:
             self._poll()
-            trial = self._model.probe(current.v + length * step.dv)
+            trial = self._form.probe(current.v + length * step.dv)
             move = trial and Move(trial, step, length, "t" * negligible)
             if move and not (negligible or self._accepts(move, length)):
                 worse = length == longest and move.sample.violation >= self._theta
                 move = self._correct(current, move, share, resolve) if worse and resolve else None
-            if move and (complete := self._model.complete(move.sample)):
+            if move and (complete := self._form.complete(move.sample)):
                 self._record(move, length)
                 return move._replace(sample=complete)
             length /= 2
@@ -96,14 +96,14 @@ class FilterSearch:
     def allows(self, sample: Sample) -> bool:
         return self._passes(sample.violation, self._merit(sample, self._barrier.gap))
 
-    def _within_reach(self, current: Sample, step: Step, length: float) -> float:
-        if self.reach == np.inf:
+    def _within_bound(self, current: Sample, step: Step, length: float) -> float:
+        if self.step_bound == np.inf:
             return length
-        count = self._model.nonlinear_count
+        count = self._form.nonlinear_count
         move = largest(step.dv[:count] / (1 + np.abs(current.v[:count])))
-        if length * move > self.reach:
-            length = self.reach / move
-            self.reach *= REACH_GROWTH
+        if length * move > self.step_bound:
+            length = self.step_bound / move
+            self.step_bound *= STEP_BOUND_GROWTH
         return length
 
     def _merit(self, sample: Sample, gaps: Reals) -> float:
@@ -162,7 +162,7 @@ class FilterSearch:
             residual = move.length * residual + move.sample.residual
             step = resolve(residual)
             corrected = min(share * step.primal, 1.0)
-            if not (trial := self._model.probe(current.v + corrected * step.dv)):
+            if not (trial := self._form.probe(current.v + corrected * step.dv)):
                 break
             move = Move(trial, step, corrected, "c")
             if self._accepts(move, length):

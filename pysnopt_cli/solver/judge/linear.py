@@ -1,84 +1,150 @@
 """The verdicts on a model with linear rows: an LP or a QP. Every test fails on NaN."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.judge.measure import Measurement
-from pysnopt_cli.solver.linalg.kernels import column_sums, row_sums
+from pysnopt_cli.solver.candidate import Candidate, Claim
+from pysnopt_cli.solver.judge.certificates import Proof, check_proof, is_ray
+from pysnopt_cli.solver.judge.conditions import (
+    NEARLY,
+    DualScales,
+    Excess,
+    dual_excess,
+    primal_excess,
+)
+from pysnopt_cli.solver.judge.verdict import Finding, Verdict
+from pysnopt_cli.solver.measurement import Measurement
+from pysnopt_cli.solver.tolerances import feasibility_tolerance, optimality_tolerance
+from pysnopt_cli.solver.units import Units, natural_units
 
-# A tolerance is absolute until the terms of a residual add up to 1 / TERM_SHARE, and relative to
-# them beyond: a sum of large terms cannot be computed to a small absolute error.
-TERM_SHARE = 0.01
-FINEST_TOLERANCE = 1e-11  # what double precision can deliver through a basis of fair condition
-ROUNDING = 1e-12  # a residual below this share of its terms is indistinguishable from zero
-RAY_ROUNDING = 1e-9  # the same for a ray, which comes through the inverse of a basis unrefined
-
-
-def feasibility_tolerance(options: Options) -> float:
-    return max(options.minor_feasibility_tolerance, FINEST_TOLERANCE)
-
-
-def optimality_tolerance(options: Options) -> float:
-    return max(options.minor_optimality_tolerance, FINEST_TOLERANCE)
-
-
-def is_feasible(point: Measurement, options: Options) -> bool:
-    allowed = feasibility_tolerance(options) * np.maximum(TERM_SHARE * point.value_terms, 1.0)
-    return bool((point.violation <= allowed).all())
-
-
-def is_stationary(point: Measurement, options: Options) -> bool:
-    """No reduced gradient has the wrong sign, and together they promise no real gain.
-
-    The gain is the duality gap, sum |d_j| room_j, with each variable free to move by at most its
-    own size.
-    """
-    tolerance = optimality_tolerance(options)
-    size = np.abs(point.reduced_gradient)
-    room = np.maximum(point.room - ROUNDING * point.value_terms, 0.0)
-    allowed = tolerance * np.maximum(TERM_SHARE * point.gradient_terms, 1.0)
-    if not (size * np.minimum(room, 1.0) <= allowed).all():
-        return False
-    size = np.maximum(size - ROUNDING * point.gradient_terms, 0.0)
-    reach = np.minimum(room, np.maximum(np.abs(point.value), 1.0))
-    return bool(size @ reach <= tolerance * max(abs(point.objective), 1.0))
+# No residual has to be below the tolerance times this share of its terms or of its natural unit.
+# With the default tolerances that is 1e-11, which a basis of fair condition can deliver.
+FINEST_SHARE = 1e-5
+FINEST_RESIDUAL = 1e-13  # whatever the tolerance
+GRADIENT_SHARE = 0.01  # of a reduced gradient's terms: the duals carry the errors of the point too
+CLEAR_SLOPE = 100.0  # times the finest reduced gradient: a smaller one may be a rounding error
+FAR = 1e3  # times its size: the move of a variable with no cost and no bound, until others block
 
 
-def is_optimal(point: Measurement, options: Options) -> bool:
-    """The first-order conditions, which suffice for an LP or a convex QP."""
-    return is_feasible(point, options) and is_stationary(point, options)
+class LinearJudge:
+    """A proof of infeasibility, once checked, stands for the later claims of the run too."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        units: Units | None = None,
+        is_convex: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self._problem, self._options, self._is_convex = problem, options, is_convex
+        self._units = units or natural_units(problem)
+        self._proof: Proof | None = None
+
+    def examine(self, candidate: Candidate) -> Verdict:
+        point = Measurement(self._problem, candidate.basis.value, candidate.duals)
+        finding = self._find(candidate, point)
+        is_stationary = finding in (Finding.NEARLY_OPTIMAL, Finding.OPTIMAL)
+        if is_stationary and not candidate.curves_upwards and not self._is_convex():
+            return Verdict(candidate, Finding.FEASIBLE, point, way_down=candidate.start)
+        return Verdict(candidate, finding, point)
+
+    def explain(self, verdict: Verdict) -> str:
+        point, describe = verdict.point, self._problem.describe
+        if verdict.finding is Finding.NOTHING:
+            worst = self._primal_excess(point).variable
+            return (
+                "No feasible point was found, and no proof that there is none: "
+                f"{describe(worst)} is off by {point.violation[worst]:.1E}"
+            )
+        worst = self._dual_excess(point).variable
+        cause = "Rounding errors keep the point from passing the final check"
+        if worst < 0 or verdict.candidate.claim is not Claim.OPTIMAL:
+            return cause
+        slope = point.reduced_gradient[worst]
+        return f"{cause}: {describe(worst)} has a reduced gradient of {slope:.1E}"
+
+    def is_optimal(self, point: Measurement) -> bool:
+        """The first-order conditions, which suffice for an LP or a convex QP."""
+        return self._primal_excess(point).ratio <= 1 and self._dual_excess(point).ratio <= 1
+
+    def _find(self, candidate: Candidate, point: Measurement) -> Finding:
+        if candidate.claim is Claim.INFEASIBLE:
+            self._proof = check_proof(self._problem, candidate.duals, self._units) or self._proof
+        is_feasible = self._primal_excess(point).ratio <= 1
+        is_proven = candidate.claim is Claim.INFEASIBLE and self._proof is not None
+        if is_proven and (not is_feasible or self._is_beyond_tolerance(point)):
+            return Finding.INFEASIBLE
+        if not is_feasible:
+            return Finding.NOTHING
+        if candidate.claim is Claim.OPTIMAL and (ratio := self._dual_excess(point).ratio) <= NEARLY:
+            return Finding.OPTIMAL if ratio <= 1 else Finding.NEARLY_OPTIMAL
+        ray = candidate.ray
+        if candidate.claim is Claim.UNBOUNDED and ray is not None and is_ray(point, ray):
+            return Finding.UNBOUNDED
+        return Finding.FEASIBLE
+
+    def _is_beyond_tolerance(self, point: Measurement) -> bool:
+        """Whether the proof survives a change by the tolerance in each entry and nonzero bound."""
+        assert self._proof
+        slope, bound, margin = self._proof
+        size = np.maximum(point.value_terms, np.minimum(self._units.variables, 1.0) * (bound != 0))
+        return bool(margin > feasibility_tolerance(self._options) * (np.abs(slope) @ size))
+
+    def _primal_excess(self, point: Measurement) -> Excess:
+        """Within the tolerance as given and on its own scale, or as near as rounding allows.
+
+        Terms count only as far as the bounds or the objective call for their size: beyond that the
+        method may have blown them up itself.
+        """
+        problem, units, terms = self._problem, self._units, point.value_terms
+        unit, n = units.variables, problem.column_count
+        tolerance = feasibility_tolerance(self._options)
+        share = _finest_share(tolerance)
+        if (point.violation <= tolerance * share * np.minimum(unit, 1.0)).all():
+            return Excess()
+        own = unit
+        if self._proof is None:  # else no point is exact, and a tiny bound may be a mere residue
+            bound = np.abs(np.where(point.value < problem.lower, problem.lower, problem.upper))
+            own = np.minimum(unit, np.maximum(bound, terms))
+            np.copyto(own[:n], unit[:n], where=bound[:n] == 0)
+        called_for = max(
+            units.largest_bound, abs(point.objective - problem.constant) / units.objective
+        )
+        noise = share * np.maximum(terms, np.minimum(unit, terms.max(initial=1.0)))
+        size = np.maximum(np.minimum(own, 1.0), np.minimum(noise, called_for * unit))
+        return primal_excess(point, tolerance * size)
+
+    def _dual_excess(self, point: Measurement) -> Excess:
+        if not np.minimum(point.significant_gradient, point.significant_room).any():  # a vertex
+            return Excess()
+        problem, units, terms = self._problem, self._units, point.gradient_terms
+        tolerance, n = optimality_tolerance(self._options), problem.column_count
+        unit, slope_unit = units.variables, units.objective / units.variables
+        share = _finest_share(tolerance)
+        noise = share * np.minimum(slope_unit, terms.max(initial=1.0))
+        slope = np.maximum(np.minimum(slope_unit, 1.0), np.maximum(noise, GRADIENT_SHARE * terms))
+
+        # A slope that is clearly there, and that no curvature takes away, lasts up to the bound.
+        clear = tolerance * np.maximum(terms, CLEAR_SLOPE * share * slope_unit)
+        lasts = point.significant_gradient > clear
+        if problem.quadratic is not None:
+            lasts[:n] &= (np.diff(problem.quadratic.start) == 0) & (problem.cost != 0)
+            lasts[n:] = False
+        size = np.abs(point.value)
+        is_whole = np.isfinite(point.room)
+        is_whole[:n] |= problem.cost != 0
+        horizon = np.maximum(size, unit) * np.where(lasts, np.where(is_whole, np.inf, FAR), 1.0)
+
+        movable = problem.lower[:n] < problem.upper[:n]
+        slopes = np.abs(problem.cost) + np.abs(point.gradient - problem.cost)
+        variation = min(float(slopes @ (size[:n] * movable)), abs(point.objective))
+        least = max(min(units.objective, 1.0), share * units.objective)
+        scales = DualScales(slope, np.minimum(unit, 1.0), horizon, max(variation, least))
+        return dual_excess(point, scales, tolerance)
 
 
-def proves_infeasible(problem: Problem, multipliers: Reals) -> bool:
-    """Farkas's lemma: y'(s - Ax) is zero on the rows, yet positive throughout the bounds."""
-    largest = np.abs(multipliers).max(initial=0.0)
-    multipliers = np.where(np.abs(multipliers) > ROUNDING * largest, multipliers, 0.0)
-    priced, terms = column_sums(problem.matrix, multipliers)
-    slope = np.concatenate((-priced, multipliers))
-    bound = np.where(slope > 0, problem.lower, problem.upper)
-    noise = RAY_ROUNDING * np.concatenate((terms, np.full(len(multipliers), largest)))
-    counted = (np.abs(slope) > noise) | np.isfinite(bound)
-    least = slope[counted] * bound[counted]
-    return bool(least.sum() > ROUNDING * np.abs(least).sum())
-
-
-def proves_unbounded(point: Measurement, ray: Reals, options: Options) -> bool:
-    """The point is feasible, no bound stops the ray, and the objective improves without end."""
-    problem = point.problem
-    ray = ray[: problem.column_count]
-    activity, terms = row_sums(problem.matrix, ray)
-    step = np.concatenate((ray, activity))
-    noise = RAY_ROUNDING * np.concatenate((np.abs(ray), terms))
-    blocked = np.isfinite(np.where(step > 0, problem.upper, problem.lower))
-    if not is_feasible(point, options) or not (np.abs(step) <= noise)[blocked].all():
-        return False
-    sense = -1.0 if problem.maximize else 1.0
-    if problem.quadratic is not None:
-        product, terms = column_sums(problem.quadratic, ray)
-        curvature, error = sense * float(product @ ray), ROUNDING * float(terms @ np.abs(ray))
-        if abs(curvature) > error:
-            return curvature < 0
-    slopes = sense * point.gradient * ray
-    return bool(slopes.sum() < -RAY_ROUNDING * np.abs(slopes).sum())
+def _finest_share(tolerance: float) -> float:
+    return max(FINEST_SHARE, FINEST_RESIDUAL / tolerance)

@@ -1,132 +1,239 @@
-"""The verdicts on a nonlinear model, from its own unscaled functions at the point."""
+"""The verdicts on a nonlinear model, from what its own functions returned at the very point."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.functions import FunctionValues
-from pysnopt_cli.model.options import Options
-from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.solver.candidate import Candidate, Claim, Start
+from pysnopt_cli.solver.control import HaltError, Reason
+from pysnopt_cli.solver.judge.certificates import is_ray
+from pysnopt_cli.solver.judge.conditions import NEARLY
+from pysnopt_cli.solver.judge.explanation import explain_stall
+from pysnopt_cli.solver.judge.linear import LinearJudge
+from pysnopt_cli.solver.judge.local import Optimality, violation_excess
+from pysnopt_cli.solver.judge.verdict import Finding, Verdict
+from pysnopt_cli.solver.judge.violation import is_least_violation, less_violation
+from pysnopt_cli.solver.measurement import Measurement
+from pysnopt_cli.solver.nonlinear.differences import FORWARD
+from pysnopt_cli.solver.nonlinear.gate import Gate
+from pysnopt_cli.solver.nonlinear.groups import entry_positions
+from pysnopt_cli.solver.nonlinear.saddle import beyond_a_cusp, lower_point_nearby
+from pysnopt_cli.solver.nonlinear.survey import Survey
+from pysnopt_cli.solver.nonlinear.trail import Evaluation
+from pysnopt_cli.solver.nonlinear.verify import verify_again
 
-NEARLY = 100.0  # EXIT 4 is within this factor of the optimality tolerance
-# The Major feasibility tolerance is relative to x, which may be huge. While a method can, it
-# goes on until the violation itself is within this factor of the tolerance.
-_ABSOLUTE_FACTOR = 10.0
-# A point is infeasible if a unit step removes less than this share of its violation, and a step
-# as large as x not all of it.
-_REMOVABLE_SHARE = 1e-3
-_STRETCH = 3.0  # of the interval, for a second opinion on differences
-_STAIR_STRETCH = 300.0  # if they are all zero, as between the steps of a rounded function
-_DISAGREEMENT = 1e-3  # the relative gap at which the second opinion overrules the first
+CLEARLY_BETTER = 1e-3  # of the objective's variation
+LEAST_FALL = 1e6  # times the objective's terms at the start, before it may be called unbounded
+HEADING = 1e-3  # of that fall: what the columns that no bound will stop must account for
 
 
-class Errors(NamedTuple):
-    """How far a point and its multipliers are from the KKT conditions. -1 names no variable."""
+class NonlinearJudge:
+    def __init__(self, gate: Gate) -> None:
+        self._gate, self._options = gate, gate.control.options
+        self._linear: LinearJudge | None = None
+        self._doubted: tuple[Verdict, Survey] | None = None  # an optimum with a way down
 
-    feasibility: float  # the log's Feasible: `violation` / (1 + max |x|)
-    optimality: float  # the log's Optimal: `gap` / max(1, max |pi|)
-    violation: float  # the largest of a nonlinear row
-    most_violated: int
-    gap: float  # the largest complementarity gap
-    least_optimal: int
-    linear_violation: float  # of a bound or linear row, relative to the size of its terms
-    x_size: float
-    pi_size: float
+    def examine(self, candidate: Candidate) -> Verdict:
+        """A limit or the user may stop the examination itself, and the verdict then says so."""
+        x = candidate.basis.value[: self._gate.problem.column_count]
+        try:
+            return self._examine(candidate, x)
+        except HaltError as halt:
+            stopped = replace(candidate, claim=Claim.NONE, reason=halt.reason, cause=halt.cause)
+            return self._examine(stopped, x)
 
-    def is_feasible(self, options: Options) -> bool:
-        return (
-            self.feasibility <= options.major_feasibility_tolerance
-            and self.linear_violation <= options.minor_feasibility_tolerance
+    def explain(self, verdict: Verdict) -> str:
+        found = self._gate.recall(verdict.point.value[: self._gate.problem.column_count])
+        if found and found.has_derivatives:
+            return explain_stall(Survey(self._gate, found, verdict.candidate.duals))
+        return "No point was found that satisfies the linear rows, and no proof that there is none"
+
+    def _examine(self, candidate: Candidate, x: Reals) -> Verdict:
+        gate, claim = self._gate, candidate.claim
+        found = gate.recall(x)
+        if claim is Claim.INFEASIBLE and not candidate.duals[: gate.nonlinear_rows].any():
+            return self._on_linear_rows(candidate, found)
+        if claim is not Claim.NONE:
+            found = self._with_fine_derivatives(found or gate.evaluate(x, True))
+        if not found or not found.has_derivatives:
+            point = Measurement(gate.problem, x, candidate.duals, found and found.values)
+            return Verdict(candidate, Finding.NOTHING, point)
+        if claim is Claim.OPTIMAL and not (gate.has_objective and gate.gradient(found).any()):
+            candidate = replace(candidate, duals=np.zeros(len(candidate.duals)))
+        if self._gate.is_restart and claim is Claim.OPTIMAL and len(gate.trail.visits) == 1:
+            candidate = replace(candidate, is_polished=True)  # it may have been, in the earlier run
+        survey = Survey(gate, found, candidate.duals)
+        point = survey.point
+        if not gate.has_objective:
+            point = Measurement(gate.problem, x, candidate.duals, found.values)
+        verdict = Verdict(candidate, Finding.FEASIBLE, point)
+        if not self._is_feasible(survey, candidate):
+            verdict = replace(verdict, finding=Finding.NOTHING)
+            if claim is Claim.INFEASIBLE:
+                verdict = self._on_infeasible(verdict, found)
+        elif claim is Claim.OPTIMAL:
+            verdict = self._on_optimal(verdict, survey)
+        elif claim is Claim.UNBOUNDED and self._is_unbounded(survey, candidate.ray):
+            return replace(verdict, finding=Finding.UNBOUNDED)
+        return self._or_the_doubted(verdict, survey)
+
+    def _with_fine_derivatives(self, found: Evaluation | None) -> Evaluation | None:
+        gate = self._gate
+        if found and found.is_estimated and found.stage == FORWARD:
+            if gate.differences.stage == FORWARD:
+                gate.differences.refine()
+            return gate.differentiate(found)
+        return found if not found or found.has_derivatives else gate.differentiate(found)
+
+    def _is_feasible(self, survey: Survey, candidate: Candidate) -> bool:
+        """A row whose gradient vanishes shows its scale only to a probe."""
+        is_polished = candidate.is_polished and candidate.claim is Claim.OPTIMAL
+        while (excess := violation_excess(survey, is_polished).ratio) > 1:
+            hopeless = violation_excess(survey, is_polished, as_given=True).ratio > 1
+            if hopeless or candidate.claim is not Claim.OPTIMAL or survey.has_good_witness:
+                return False
+            if not survey.probe():
+                return False
+        return excess <= 1
+
+    def _on_optimal(self, verdict: Verdict, survey: Survey) -> Verdict:
+        gate, candidate = self._gate, verdict.candidate
+        if not gate.has_objective:
+            return replace(verdict, finding=Finding.OPTIMAL)
+        test = Optimality(survey, candidate.is_polished)
+        while test.wants_probe and survey.probe():
+            test = Optimality(survey, candidate.is_polished)
+        if not test.ratio <= (NEARLY if candidate.is_polished else 1):
+            return verdict
+        if survey.witness:
+            verify_again(gate, survey.evaluation, survey.witness.evaluation)
+        if gate.doubted_rows:
+            test = self._by_differences(survey)
+            if not test.ratio <= NEARLY:
+                return replace(verdict, candidate=replace(candidate, reason=Reason.STALLED))
+        if better := self._better_point(survey):
+            gate.control.note("An earlier feasible point is better. Going on from there")
+            return replace(verdict, way_down=_start_at(gate, better, candidate))
+        granted = replace(
+            verdict, finding=Finding.OPTIMAL if test.ratio <= 1 else Finding.NEARLY_OPTIMAL
         )
+        if self._is_no_advance(survey) or not (lower := self._way_down(survey, test, candidate)):
+            return granted
+        gate.control.note("This point may be no minimizer. Going on from a lower one nearby")
+        self._doubted = granted, survey
+        return replace(verdict, way_down=_start_at(gate, lower, candidate))
 
-    def is_optimal(self, options: Options) -> bool:
-        """The condition for EXIT 0."""
-        return self.optimality <= options.major_optimality_tolerance and self.is_feasible(options)
+    def _by_differences(self, survey: Survey) -> Optimality:
+        """The test with estimates in place of the derivatives that are in doubt."""
+        gate, found = self._gate, survey.evaluation
+        doubted = np.isin(entry_positions(gate.functions)[0], list(gate.doubted_rows))
+        both = np.append(found.values.jacobian, found.values.gradient)
+        jacobian, gradient = np.split(np.where(doubted, np.nan, both), [len(found.values.jacobian)])
+        blanked = found.values._replace(jacobian=jacobian, gradient=gradient)
+        if gate.differences.stage == FORWARD:
+            gate.differences.refine()
+        values = gate.differences.fill(found.x, blanked) or blanked
+        again = Survey(gate, Evaluation(found.x, values, blanked, True), survey.duals)
+        again.slope, again.variation = survey.slope, survey.variation
+        return Optimality(again, is_polished=True)
 
-    def is_tight(self, options: Options) -> bool:
-        """Whether the violation is small whatever the size of x."""
-        return self.violation <= _ABSOLUTE_FACTOR * options.major_feasibility_tolerance
+    def _way_down(
+        self, survey: Survey, test: Optimality, candidate: Candidate
+    ) -> Evaluation | None:
+        """A restart was most likely looked at before, and only a better feasible point counts."""
+        lower = lower_point_nearby(survey, test.held, candidate.curves_upwards)
+        lower = lower or beyond_a_cusp(survey)
+        if lower and self._gate.is_restart and not self._is_better(lower, survey):
+            return None
+        return lower
 
-    def is_nearly_optimal(self, options: Options, objective: float) -> bool:
-        """The condition for EXIT 4. Rounding in a large objective is allowed for."""
-        size = max(1.0, self.pi_size, abs(objective))
-        near = self.gap <= NEARLY * options.major_optimality_tolerance * size
-        return near and self.is_feasible(options)
+    def _better_point(self, survey: Survey) -> Evaluation | None:
+        best = self._gate.trail.best
+        return best.evaluation if best and self._is_better(best.evaluation, survey) else None
+
+    def _is_better(self, other: Evaluation, survey: Survey) -> bool:
+        """Whether it is feasible, and lower by more than its violations could buy."""
+        gate, n = self._gate, len(other.x)
+        noise = 10 * self._options.function_precision * abs(survey.objective)
+        margin = CLEARLY_BETTER * max(survey.variation, survey.typical_variation()) + noise
+        gain = survey.objective - gate.objective(other) - margin
+        if not gain > 0 or not (found := self._with_fine_derivatives(other)):
+            return False
+        there = Survey(gate, found, survey.duals)
+        bought = 10 * float(np.abs(survey.duals) @ there.point.violation[n:])
+        return gain > bought and violation_excess(there, False).ratio <= 1
+
+    def _is_no_advance(self, survey: Survey) -> bool:
+        if not self._doubted:
+            return False
+        earlier = self._doubted[1]
+        margin = self._options.major_optimality_tolerance * earlier.variation
+        return survey.objective >= earlier.objective - margin
+
+    def _or_the_doubted(self, verdict: Verdict, survey: Survey) -> Verdict:
+        """An optimum stands after all if the way down from it has led to nothing better."""
+        if not self._doubted or self._doubted[1] is survey:
+            return verdict
+        has_ended = verdict.candidate.reason is Reason.STALLED or verdict.way_down is not None
+        if verdict.finding >= Finding.NEARLY_OPTIMAL:
+            if not self._is_no_advance(survey):
+                return verdict
+        elif not (has_ended or verdict.finding is Finding.INFEASIBLE):
+            return verdict
+        if self._better_point(self._doubted[1]):
+            return verdict
+        self._gate.control.note("Going back to the earlier point, which is no worse")
+        return self._doubted[0]
+
+    def _on_infeasible(self, verdict: Verdict, found: Evaluation) -> Verdict:
+        gate, candidate = self._gate, verdict.candidate
+        survey = Survey(gate, found, candidate.duals, objective=False)
+        if gate.trail.best or not is_least_violation(survey, is_cornered=candidate.is_polished):
+            return verdict
+        if lower := less_violation(survey):
+            gate.control.note("The violation is less far from here. Going on from there")
+            start = _start_at(gate, lower, candidate)
+            return replace(verdict, way_down=Start(start.basis))
+        if gate.doubted_rows - {gate.nonlinear_rows}:
+            return verdict
+        return replace(verdict, finding=Finding.INFEASIBLE)
+
+    def _on_linear_rows(self, candidate: Candidate, found: Evaluation | None) -> Verdict:
+        gate = self._gate
+        self._linear = self._linear or LinearJudge(gate.linear_part, self._options)
+        is_proven = self._linear.examine(candidate).finding is Finding.INFEASIBLE
+        values = found and found.values
+        point = Measurement(gate.problem, candidate.basis.value, candidate.duals, values)
+        return Verdict(candidate, Finding.INFEASIBLE if is_proven else Finding.NOTHING, point)
+
+    def _is_unbounded(self, survey: Survey, ray: Reals | None) -> bool:
+        """A ray of linear columns, or a great fall that is due to columns with no bound ahead."""
+        gate, x, options = self._gate, survey.evaluation.x, self._options
+        if ray is not None:
+            return not ray[: gate.nonlinear_columns].any() and is_ray(survey.point, ray)
+        if options.changed("unbounded_step_size"):  # a subproblem may have met it, before any step
+            slopes = survey.pressing_gradient()
+            if (np.isinf(survey.point.room[: len(x)]) & (slopes > HEADING * survey.slope)).any():
+                return True
+        first = gate.trail.visits[0]
+        move, fall = x - first.evaluation.x, first.objective - survey.objective
+        ends = gate.gradient(first.evaluation), gate.gradient(survey.evaluation)
+        ahead = np.where(move > 0, gate.problem.upper[: len(x)], gate.problem.lower[: len(x)])
+        shares = np.maximum(-np.minimum(ends[0] * move, ends[1] * move), 0.0)
+        is_limited = options.changed("unbounded_objective_value") or options.changed(
+            "unbounded_step_size"
+        )
+        terms = float(np.abs(ends[0]) @ np.abs(first.evaluation.x))
+        is_great = is_limited or fall > LEAST_FALL * terms
+        return is_great and shares[np.isinf(ahead)].sum() > HEADING * fall > 0
 
 
-def measure(evaluator: Evaluator, point: Point, pi: Reals) -> Errors:
-    x_size, violation, most_violated, linear = evaluator.assembly.primal_errors(point)
-    pi_size, gap, least_optimal = evaluator.assembly.dual_errors(point, pi)
-    return Errors(
-        violation / (1 + x_size),
-        gap / max(1.0, pi_size),
-        violation,
-        most_violated,
-        gap,
-        least_optimal,
-        linear,
-        x_size,
-        pi_size,
-    )
-
-
-def is_balanced(
-    evaluator: Evaluator, point: Point, pi: Reals, errors: Errors, options: Options
-) -> bool:
-    """Whether the gap is small beside the terms of g - J'pi, and not just beside pi.
-
-    A row with tiny coefficients has a huge multiplier, which would excuse any gap.
-    """
-    allowed = NEARLY * options.major_optimality_tolerance
-    if errors.gap <= allowed:
-        return True
-    terms = np.abs(point.jacobian * pi[evaluator.pattern.index])
-    return bool(errors.gap <= allowed * max(terms.max(initial=0), np.abs(point.gradient).max()))
-
-
-def second_opinion(
-    evaluator: Evaluator, x: Reals, values: FunctionValues, pi: Reals
-) -> tuple[Point, Errors] | None:
-    """The errors by differences over a wider interval, if they deny that the point is optimal.
-
-    Differences of a rough function vanish here and there by chance.
-    """
-    stairs = values.objective and len(values.gradient) and not values.gradient.any()
-    differences, before = evaluator.differences, evaluator.differences.stretch
-    differences.stretch = _STAIR_STRETCH if stairs else _STRETCH * before
-    point = evaluator.at(x)
-    differences.stretch = before
-    if point is None:
-        return None
-    errors = measure(evaluator, point, pi)
-    size = max(1.0, errors.pi_size, abs(point.objective))
-    return (point, errors) if errors.gap > _DISAGREEMENT * size else None
-
-
-def is_locally_infeasible(evaluator: Evaluator, point: Point, pi: Reals, options: Options) -> bool:
-    """The condition for EXIT 1: the rows combined by pi are violated, and no step mends that."""
-    errors = measure(evaluator, point._replace(gradient=np.zeros(len(point.x))), pi)
-    problem, columns = evaluator.problem, len(point.x)
-    nearest = point.activity.clip(problem.lower[columns:], problem.upper[columns:])
-    combined_violation = float(pi @ (nearest - point.activity))
-    return (
-        errors.feasibility > options.major_feasibility_tolerance
-        and errors.gap < _REMOVABLE_SHARE * combined_violation
-        and errors.gap * errors.x_size < combined_violation
-    )
-
-
-def is_infeasible_on_a_kink(evaluator: Evaluator, point: Point, options: Options) -> bool:
-    """EXIT 1 where derivatives prove nothing, at a point from which no step lowered the violation.
-
-    The derivatives must be beyond suspicion, and the violation far beyond rounding.
-    """
-    functions = evaluator.functions
-    errors = measure(evaluator, point, np.zeros(len(point.activity)))
-    return (
-        functions.automatic_derivatives
-        and (functions.has_kinks or point.is_estimated)
-        and errors.feasibility > options.major_feasibility_tolerance**0.5
-    )
+def _start_at(gate: Gate, there: Evaluation, candidate: Candidate) -> Start:
+    """With the candidate's states, but for the columns that have left their bounds."""
+    value, state = np.concatenate((there.x, gate.activity(there))), candidate.basis.state.copy()
+    n = len(there.x)
+    is_inside = (gate.problem.lower[:n] < there.x) & (there.x < gate.problem.upper[:n])
+    state[:n][is_inside & (state[:n] < State.SUPERBASIC)] = State.SUPERBASIC
+    return Start(Basis(state, value), candidate.duals, candidate.memory)

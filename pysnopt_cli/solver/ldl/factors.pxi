@@ -277,6 +277,18 @@ cdef class SymmetricFactors:
             self.substitute(&right[0], &x[0])
         return solution
 
+    def solve_many(self, right):
+        if not self.is_complete:
+            raise ValueError("the factorization was not completed")
+        cdef index_t order = self.tree.order
+        if not right.size:
+            return right.copy()
+        sequence = np.asarray(<index_t[:order]>self.sequence)
+        permuted, solution = right[sequence], np.empty(right.shape)
+        substitute_many(self, permuted)
+        solution[sequence] = permuted
+        return solution
+
     def refine(self, const double[::1] right, double[::1] solution, const double[::1] allowed):
         cdef index_t k, order = self.tree.order
         cdef double error, last

@@ -53,6 +53,9 @@ class SymmetricFactors:
     def solve(self, right: Reals) -> Reals:
         """A zero pivot gives a zero component."""
 
+    def solve_many(self, right: Reals) -> Reals:
+        """For each column of a matrix that is stored by rows."""
+
     def refine(self, right: Reals, solution: Reals, allowed: Reals) -> float:
         """Improve a solution in place until max |residual| / allowed is 1, or no longer falls.
 

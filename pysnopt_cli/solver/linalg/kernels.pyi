@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
 
 class BasisFactors:
@@ -39,6 +39,12 @@ def scale_columns(
 
     Returns the smallest and largest scaled entries, and the worst ratio within a column.
     """
+
+def fit_logarithms(matrix: SparseMatrix) -> tuple[Reals, bool]:
+    """To base 2, of the columns' and rows' units, and whether they settled. No entry may be 0."""
+
+def connected_parts(matrix: SparseMatrix) -> tuple[Indices, int]:
+    """The number of the part that each column and then each row is in, and how many there are."""
 
 def round_to_powers_of_two(scales: Reals) -> None: ...
 def scale_entries(matrix: SparseMatrix, scales: Reals, scaled: Reals) -> None: ...

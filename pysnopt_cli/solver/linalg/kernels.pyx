@@ -3,7 +3,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, log2, sqrt
 from libc.stdint cimport INT64_MAX, uint8_t
 from libc.stdlib cimport calloc, free, realloc
 
@@ -25,3 +25,4 @@ include "lu.pxi"
 # Passes over a whole matrix
 include "products.pxi"
 include "scaling_passes.pxi"
+include "least_squares_scaling.pxi"

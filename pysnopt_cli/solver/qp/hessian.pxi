@@ -22,13 +22,17 @@ cdef class Hessian:
         self.reset(DENSE, entries.shape[0], (matrix,))
         self.entries = &entries[0, 0] if self.size else NULL
 
-    def set_low_rank(self, diagonal, vectors, weights):
-        cdef const double[::1] entries = diagonal, factors = weights
-        cdef const double[:, ::1] rows = vectors
-        if rows.shape[0] != factors.shape[0] or rows.shape[1] != entries.shape[0]:
-            raise ValueError("the parts of the Hessian differ in shape")
-        self.reset(DIAGONAL, entries.shape[0], (diagonal, vectors, weights))
+    def set_diagonal(self, diagonal):
+        cdef const double[::1] entries = diagonal
+        self.reset(DIAGONAL, entries.shape[0], (diagonal,))
         self.entries = &entries[0] if self.size else NULL
+
+    def add_low_rank(self, vectors, weights):
+        cdef const double[::1] factors = weights
+        cdef const double[:, ::1] rows = vectors
+        if rows.shape[0] != factors.shape[0] or rows.shape[1] != self.size:
+            raise ValueError("the parts of the Hessian differ in shape")
+        self.arrays += (vectors, weights)
         if self.size and rows.shape[0]:
             self.rank, self.vectors, self.weights = rows.shape[0], &rows[0, 0], &factors[0]
 

@@ -7,15 +7,16 @@ from pysnopt_cli.solver.linalg.kernels import BasisFactors
 from pysnopt_cli.solver.linalg.pivot_rules import PivotRules
 
 class Hessian:
-    """Acts on the leading variables. Each call replaces the last; arrays are not copied."""
+    """Acts on the leading variables. Each `set` replaces the last; arrays are not copied."""
 
     size: int
     shift: float  # times I, added to the rest
     def __init__(self, column_count: int) -> None: ...
     def clear(self) -> None: ...
     def set_dense(self, matrix: Reals) -> None: ...
-    def set_low_rank(self, diagonal: Reals, vectors: Reals, weights: Reals) -> None:
-        """diag(diagonal) + the sum of weights[k] vectors[k] vectors[k]'."""
+    def set_diagonal(self, diagonal: Reals) -> None: ...
+    def add_low_rank(self, vectors: Reals, weights: Reals) -> None:
+        """The sum of weights[k] vectors[k] vectors[k]', on top of what was last set."""
 
     def set_sparse(self, matrix: SparseMatrix) -> None:
         """Both triangles."""

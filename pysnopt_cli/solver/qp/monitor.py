@@ -10,6 +10,7 @@ from pysnopt_cli.model.events.linear import Factorized
 from pysnopt_cli.model.events.quadratic import QuadraticIteration
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.qp.kernels import ActiveSet, Workspace
+from pysnopt_cli.solver.saving import SaveSchedule
 
 
 class Measures(NamedTuple):
@@ -33,7 +34,8 @@ class Monitor:
         self._factorizations_seen = 0
         self.subproblem = True
         self.shown_objective: Callable[[float], float] = float
-        self.on_checkpoint: Callable[[], None] | None = None  # called every `Save frequency`
+        self.on_checkpoint: Callable[[], None] | None = None  # called when a save is due
+        self._saves = SaveSchedule(control)
         options = control.options
         self._frequencies = [options.print_frequency, options.summary_frequency]
         self._logs_factorizations = control.wants_factorizations
@@ -45,7 +47,7 @@ class Monitor:
             return options.iterations_limit
         frequencies = [1] if self._logs_factorizations else self._frequencies
         if self.on_checkpoint:
-            frequencies = [*frequencies, options.save_frequency]
+            frequencies = [*frequencies, self._saves.frequency]
         return min(options.iterations_limit, *(done - done % f + f for f in frequencies))
 
     def report(self, measures: Measures, moved: bool) -> None:
@@ -54,7 +56,7 @@ class Monitor:
             self._log_iteration(measures)
         if self._logs_factorizations:
             self._log_factorization()
-        if moved and self.on_checkpoint and iteration % self._control.options.save_frequency == 0:
+        if moved and self.on_checkpoint and self._saves.take_turn(iteration, self._kernel.effort):
             self.on_checkpoint()
 
     def _log_iteration(self, measures: Measures) -> None:

@@ -5,14 +5,13 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events import Checkpoint
-from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import feasibility_tolerance, optimality_tolerance
-from pysnopt_cli.solver.outcome import Outcome
+from pysnopt_cli.solver.candidate import Candidate, Claim
+from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver
 from pysnopt_cli.solver.simplex.crash import crash
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
+from pysnopt_cli.solver.tolerances import feasibility_tolerance, optimality_tolerance
 
 # Shares of the user's tolerances, which leave room for what unscaling may add.
 FEASIBILITY_SHARE = 0.1
@@ -59,6 +58,7 @@ class ScaledQP:
         solver.feasibility_tolerance = max(
             TIGHTENING * solver.feasibility_tolerance, FINEST_TOLERANCE
         )
+        solver.acceptable_violation = solver.feasibility_tolerance
         solver.optimality_tolerance *= TIGHTENING
 
     def set_elastic_weight(self, weight: float) -> None:
@@ -77,10 +77,13 @@ class ScaledQP:
         ray = np.where(np.abs(ray) > self._control.options.pivot_tolerance, ray, 0.0)
         return ray * self._model.scales[: self.problem.column_count]
 
-    def outcome(self, exit: Exit, count: int = 0) -> Outcome:
+    def candidate(self, claim: Claim, reason: Reason = Reason.CONCLUDED) -> Candidate:
         duals = self.solver.reduced_gradient[self.problem.column_count :]
-        ray = self.ray() if exit == Exit.UNBOUNDED else None
-        return Outcome(exit, self.basis(), self._model.unscale_duals(duals), ray, count)
+        duals = self._model.unscale_duals(duals)
+        if claim is Claim.INFEASIBLE:  # they are those of the violations, not of the objective
+            duals /= self._model.cost_scale
+        ray = self.ray() if claim is Claim.UNBOUNDED else None
+        return Candidate(self.basis(), duals, claim, reason, ray=ray)
 
     def _crash(self) -> None:
         """A triangular basis. Of the other columns, the free ones start as superbasic."""

@@ -6,10 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from pysnopt_cli.model.basis import Basis, State, resting_places
-from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
 from pysnopt_cli.solver.qp.kernels import ActiveSet, Workspace
 from pysnopt_cli.solver.qp.monitor import Measures, Monitor
@@ -59,7 +58,7 @@ class QuadraticSolver:
         self.optimality_tolerance = options.minor_optimality_tolerance
         self.acceptable_violation = self.feasibility_tolerance  # if phase 1 can do no better
         self.effort_limit = math.inf  # a solve is stopped once `effort` is past this
-        self.stop: Exit | None = None
+        self.stop: Reason | None = None
         self.measures = Measures()
         dimension, limit = options.reduced_hessian_dimension, options.superbasics_limit
         self._kernel = ActiveSet(
@@ -136,7 +135,7 @@ class QuadraticSolver:
             if status is not Status.STOPPED:
                 return status
             spent = counts.iterations == before and control.iterations_left <= 0
-            self.stop = Exit.ITERATION_LIMIT if spent else control.stop_requested()
+            self.stop = Reason.ITERATION_LIMIT if spent else control.stop_requested()
             if self.stop or kernel.effort > self.effort_limit:
                 return status
 

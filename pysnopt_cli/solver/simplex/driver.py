@@ -1,5 +1,6 @@
 """The simplex method on one LP: which of the two methods runs, and when."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +9,13 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import feasibility_tolerance, optimality_tolerance
+from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
 from pysnopt_cli.solver.simplex.kernels import DualSimplex, PrimalSimplex, Workspace
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
 from pysnopt_cli.solver.simplex.status import Status
-from pysnopt_cli.solver.simplex.supervisor import OvertakenError, Rival, Supervisor
+from pysnopt_cli.solver.simplex.supervisor import Supervisor
+from pysnopt_cli.solver.tolerances import feasibility_tolerance, optimality_tolerance
 
 WORKING_SHARE = 0.1  # of the user's tolerances: room for what unscaling may add
 FINEST_WORKING_TOLERANCE = 1e-12
@@ -37,7 +38,7 @@ class Simplex:
         start: Basis | None,
         *,
         scaled: bool = True,
-        rival: Rival | None = None,
+        is_spent: Callable[[float], bool] | None = None,
     ) -> None:
         options = control.options
         self.control = control
@@ -45,7 +46,7 @@ class Simplex:
             problem, control, start, scaled and options.scale_option != 0
         )
         self._lp = lp = Workspace(model.matrix, model.lower, model.upper, model.cost)
-        self._supervisor = Supervisor(lp, model, control, rival)
+        self._supervisor = Supervisor(lp, model, control, is_spent)
         lp.set_pivot_rules(pivot_rules(options, FACTOR_TOLERANCE, control.factor_storage))
         lp.settings = {
             "primal_tolerance": WORKING_SHARE * feasibility_tolerance(options),
@@ -76,12 +77,13 @@ class Simplex:
         return nearly
 
     def optimize(self) -> Status:
+        """PAUSED if the allowance of work is spent. The next call then has no such limit."""
         try:
             return self._alternate()
-        except OvertakenError as overtaken:
-            self._cold = False
-            self._lp.load(overtaken.basis.state, overtaken.basis.value / self._model.scales)
-        return self._alternate()
+        except HaltError as stop:
+            if stop.reason is not Reason.OUT_OF_WORK:
+                raise
+        return Status.PAUSED
 
     def _alternate(self) -> Status:
         """Run the methods in turn until the true costs and bounds are satisfied together.

@@ -10,6 +10,9 @@ cdef double EDGE_WEIGHT_ERROR = 4.0  # a row whose weight was this much too smal
 cdef double FREE_BOX = 1000.0  # in phase 1: large, so that free variables enter early
 cdef double FRESH_NOISE = 1e-9  # entries of the pivot row below this may be rounding errors
 cdef double UPDATED_NOISE = 1e-7  # the same, once the factors have been updated
+# A reduced cost that is wrong by less may be rounding error. Flipping its variable after each
+# factorization would undo the steps in between, so its cost is shifted.
+cdef double LEAST_FLIPPED = 1e-7
 cdef index_t DUAL_STALL = 50  # steps of no length, in a row, that call for more perturbation
 
 
@@ -124,7 +127,7 @@ cdef class DualSimplex:
             if dual_violation(self.lp.move[j], self.lp.d[j]) <= tolerance:
                 continue
             bound = self.lp.upper[j] if self.lp.d[j] < 0.0 else self.lp.lower[j]
-            if fabs(bound) < INFINITY:
+            if fabs(bound) < INFINITY and fabs(self.lp.d[j]) > LEAST_FLIPPED:
                 self.lp.place(j, bound)
                 flipped = True
             else:

@@ -11,43 +11,39 @@ from dataclasses import replace
 
 import numpy as np
 
+from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events import Checkpoint, Event
 from pysnopt_cli.model.events.linear import Scaled, SimplexIteration
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.candidate import Claim, Proposals
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import is_feasible, proves_infeasible
-from pysnopt_cli.solver.judge.measure import Measurement
 from pysnopt_cli.solver.linalg.columns import side_by_side, unit_columns
 from pysnopt_cli.solver.linalg.kernels import row_sums
-from pysnopt_cli.solver.outcome import Outcome
-from pysnopt_cli.solver.simplex.verdict import run_simplex
+from pysnopt_cli.solver.simplex import propose as simplex
 
 
-def minimize_violation(
-    problem: Problem, control: RunControl, start: Basis | None, weight: float | None = None
-) -> Outcome:
-    """Minimise the rows' violation, or with a weight the objective plus that much of it.
+def propose(
+    problem: Problem, control: RunControl, start: Basis | None, prices: Reals, weighs: bool = False
+) -> Proposals:
+    """Minimise the rows' violations at these prices, plus the objective if it `weighs` too.
 
-    The exit is that of the elastic model, and the basis is one of `problem`.
+    The claim is always that `problem` is infeasible. A feasible point refutes it.
     """
-    elastic = _ElasticModel(problem, weight)
-
-    def is_conclusive(outcome: Outcome) -> bool:
-        """Duals that are optimal within the tolerance may still be too coarse for a proof."""
-        if weight is not None or proves_infeasible(problem, outcome.duals):
-            return True
-        point = Measurement(problem, outcome.basis.value, outcome.duals)
-        return is_feasible(point, control.options)
-
-    start = elastic.widen(start) if start else None
-    with control.translating(elastic.translate):
-        outcome = run_simplex(elastic.problem, control, start, suffices=is_conclusive)
-    return Outcome(outcome.exit, elastic.narrow(outcome.basis), outcome.duals, count=outcome.count)
+    elastic = _ElasticModel(problem, prices, weighs)
+    proposals = simplex.propose(elastic.problem, control, start and elastic.widen(start))
+    for candidate in control.translated(proposals, elastic.translate):
+        narrowed = replace(candidate, basis=elastic.narrow(candidate.basis), claim=Claim.NONE)
+        if candidate.claim is Claim.OPTIMAL:
+            yield replace(narrowed, claim=Claim.INFEASIBLE)
+        elif weighs:
+            return
+        elif candidate.claim is not Claim.UNBOUNDED:  # which only rounding errors can make it seem
+            yield narrowed
 
 
 class _ElasticModel:
-    def __init__(self, original: Problem, weight: float | None) -> None:
+    def __init__(self, original: Problem, prices: Reals, weighs: bool) -> None:
         self._original = original
         matrix, columns = original.matrix, original.column_count
         raised = np.flatnonzero(np.isfinite(original.lower[columns:]))
@@ -56,17 +52,19 @@ class _ElasticModel:
         sign = np.concatenate((np.ones(len(raised)), -np.ones(len(lowered))))
         count = len(self._row)
         self._added = slice(columns, columns + count)
-        maximize = original.maximize and weight is not None
-        price = 1.0 if weight is None else -weight if maximize else weight
+        maximize = original.maximize and weighs
+        prices = -prices if maximize else prices
         self.problem = replace(
             original,
             matrix=side_by_side(matrix, unit_columns(matrix.row_count, self._row, sign)),
             lower=np.insert(original.lower, columns, np.zeros(count)),
             upper=np.insert(original.upper, columns, np.full(count, np.inf)),
-            cost=np.append(original.cost * (weight is not None), np.full(count, price)),
+            cost=np.append(original.cost * weighs, prices[self._row]),
             constant=0.0,
             maximize=maximize,
             start=None,
+            quadratic=None,
+            functions=None,
         )
 
     def widen(self, basis: Basis) -> Basis:

@@ -35,7 +35,7 @@ class ScaledModel:
         self.scales = np.ones(len(problem.lower))
         if scaled:
             options = control.options
-            hasty = start is not None and not options.given("scale_tolerance")
+            hasty = start is not None and not options.changed("scale_tolerance")
             scaling = choose_scales(matrix, WARM_TOLERANCE if hasty else options.scale_tolerance)
             control.notify(scaling)
             self.scales = scaling.scales

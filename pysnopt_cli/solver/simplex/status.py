@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class Status(IntEnum):
-    PAUSED = 0  # at the iteration asked for, or after a factorization
+    PAUSED = 0  # at the iteration asked for, or after a factorization; out of work
     OPTIMAL = 1  # for the shifted costs and bounds
     INFEASIBLE = 2
     UNBOUNDED = 3

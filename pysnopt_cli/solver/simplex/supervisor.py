@@ -1,15 +1,14 @@
 """Runs a simplex kernel in stretches, and between them logs, saves and keeps to the limits."""
 
 from collections.abc import Callable
-from typing import TypeAlias
 
 import numpy as np
 
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.events.linear import Factorized, SimplexIteration
-from pysnopt_cli.model.exits import Exit, ExitError
-from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.control import HaltError, Reason, RunControl
+from pysnopt_cli.solver.saving import SaveSchedule
 from pysnopt_cli.solver.simplex.kernels import DualSimplex, PrimalSimplex, Workspace
 from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
 from pysnopt_cli.solver.simplex.status import Status
@@ -19,18 +18,7 @@ STRETCH_SECONDS = 0.05
 FIRST_STRETCH = 100
 LONGEST_STRETCH = 1000
 MOST_REPAIRS = 50  # a basis that turns singular this often will never settle
-RIVAL_FREQUENCY = 250  # iterations between offers to another method
-
-# Given the work so far, in entries touched, another method may return a better basis.
-Rival: TypeAlias = Callable[[float], Basis | None]
-
-
-class OvertakenError(Exception):
-    """The rival has a basis from which to go on."""
-
-    def __init__(self, basis: Basis) -> None:
-        super().__init__()
-        self.basis = basis
+ALLOWANCE_FREQUENCY = 250  # iterations between looks at the work done
 
 
 class Supervisor:
@@ -39,30 +27,31 @@ class Supervisor:
         lp: Workspace,
         model: ScaledModel,
         control: RunControl,
-        rival: Rival | None,
+        is_spent: Callable[[float], bool] | None,
     ) -> None:
         self._lp, self._model, self._control = lp, model, control
-        self._rival = rival
+        self._is_spent = is_spent
         self._stretch = FIRST_STRETCH
         self._counted = self._counted_degenerate = self._factorizations_seen = 0
         options, heard = control.options, control.listener is not None
         logged = heard and options.minor_print_level > 0
         self._log_frequencies = [options.print_frequency, options.summary_frequency] * logged
-        self._save_frequencies = [options.save_frequency] * (heard and bool(options.new_basis_file))
+        self._saves = SaveSchedule(control) if heard and options.new_basis_file else None
         self.logs_factorizations = heard and control.wants_factorizations
 
     def run(self, method: DualSimplex | PrimalSimplex, *, auxiliary: bool = False) -> Status:
-        """Iterate to the method's end, or raise ExitError. `auxiliary` is the dual's phase 1."""
+        """Iterate to the method's end, or raise HaltError. `auxiliary` is the dual's phase 1."""
         control, lp = self._control, self._lp
         while True:
-            if stop := control.stop_requested():
-                raise ExitError(stop)
+            control.poll()
             if control.iterations_left <= 0:
-                raise ExitError(Exit.ITERATION_LIMIT)
+                raise HaltError(Reason.ITERATION_LIMIT)
             done, started = control.counts.iterations, control.seconds
-            due = [every - done % every for every in self._log_frequencies + self._save_frequencies]
-            if self._rival:
-                due.append(RIVAL_FREQUENCY - done % RIVAL_FREQUENCY)
+            due = [every - done % every for every in self._log_frequencies]
+            if self._saves:
+                due.append(self._saves.frequency - done % self._saves.frequency)
+            if self._is_spent:
+                due.append(ALLOWANCE_FREQUENCY - done % ALLOWANCE_FREQUENCY)
             allowed = min(self._stretch, control.iterations_left, *due)
             try:
                 status = Status(method.run(lp.iterations + allowed))
@@ -83,10 +72,10 @@ class Supervisor:
             self._log_factorization()
         if lp.rows_unsatisfied:
             cause = "The rows stay unsatisfied after a stabler factorization and refinement"
-            raise ExitError(Exit.ROW_CHECK_FAILED, cause)
+            raise HaltError(Reason.ROW_CHECK_FAILED, cause)
         if lp.repairs >= MOST_REPAIRS:
             cause = "The basis turns singular again after each repair"
-            raise ExitError(Exit.SINGULAR_BASIS, cause, lp.repairs)
+            raise HaltError(Reason.SINGULAR_BASIS, cause, lp.repairs)
 
     def _count(self) -> None:
         lp, counts = self._lp, self._control.counts
@@ -98,13 +87,11 @@ class Supervisor:
         iteration = self._control.counts.iterations
         if any(iteration % every == 0 for every in self._log_frequencies):
             self._log_iteration(method, auxiliary)
-        if any(iteration % every == 0 for every in self._save_frequencies):
+        if self._saves and self._saves.take_turn(iteration, self._lp.work):
             self._save(auxiliary)
-        if self._rival and iteration % RIVAL_FREQUENCY == 0:
-            basis = self._rival(self._lp.work)
-            if basis:
-                self._rival = None
-                raise OvertakenError(basis)
+        if self._is_spent and not iteration % ALLOWANCE_FREQUENCY and self._is_spent(self._lp.work):
+            self._is_spent = None
+            raise HaltError(Reason.OUT_OF_WORK)
 
     def _log_iteration(self, method: DualSimplex | PrimalSimplex, auxiliary: bool) -> None:
         lp = self._lp

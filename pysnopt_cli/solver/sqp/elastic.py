@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.point import Point
-from pysnopt_cli.solver.judge.nonlinear import Errors
+from pysnopt_cli.solver.nonlinear.scaled import Errors, Point, ScaledModel
 from pysnopt_cli.solver.qp.solver import Status
 from pysnopt_cli.solver.sqp.kernels import Merit
-from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
+from pysnopt_cli.solver.sqp.subproblem import Direction, Subproblem
 
 # Weights and multipliers are relative to the size of the gradient.
 _FIRST_WEIGHT = 1e2  # a large one would swamp the Hessian with the constraints' curvature
@@ -22,13 +20,14 @@ _STUCK = 0.9  # the share of the violation that a step may leave and still be pr
 
 
 class ElasticMode:
-    def __init__(self, subproblem: Subproblem, nonlinear_rows: int, control: RunControl) -> None:
-        self._subproblem = subproblem
-        self._rows = nonlinear_rows
-        self._control = control
-        options = control.options
-        violations_alone = options.given("elastic_objective") and options.elastic_objective == 2
-        self._allowed = nonlinear_rows > 0 and options.elastic_mode > 0 and not violations_alone
+    def __init__(self, subproblem: Subproblem, model: ScaledModel) -> None:
+        self._subproblem, self._rows, self._control = (
+            subproblem,
+            model.nonlinear_rows,
+            model.control,
+        )
+        options = model.options
+        self._allowed = model.nonlinear_rows > 0 and options.elastic_mode > 0
         given = _FIRST_WEIGHT if options.elastic_weight is None else options.elastic_weight
         self._relative = max(
             min(given, options.elastic_weightmax), _LEAST_WEIGHT
@@ -45,25 +44,23 @@ class ElasticMode:
         if self._allowed and self._control.options.elastic_mode == 2:
             self._begin(point, "")
 
-    def begin_if_needed(self, point: Point, step: Step) -> bool:
+    def begin_if_needed(self, point: Point, step: Direction) -> bool:
         """Whether the step made elastic mode begin."""
         if not self._allowed or self.is_active:
             return False
         large = _LARGE_MULTIPLIER * max(1.0, self._subproblem.gradient_size)
         if step.status is Status.INFEASIBLE:
             self._begin(point, "Infeasible subproblem. ")
-        elif step.largest_multiplier > large and self._largest_pull(point, step) > large:
+        elif step.largest_multiplier > large and self._largest_term(point, step) > large:
             self._begin(point, "Large multipliers. ")
         return self.is_active
 
     def is_outweighed(self, merit: Merit, errors: Errors) -> bool:
         """Whether the elastic problem is all but solved, at a point that is not feasible."""
         return (
-            errors.optimality < _SOLVED
+            errors.relative_gap < _SOLVED
             and merit.linearized_violation > _STUCK * merit.violation
-            and not (
-                errors.is_tight(self._control.options) and errors.is_feasible(self._control.options)
-            )
+            and not errors.is_feasible
         )
 
     def raise_weight(self) -> bool:
@@ -78,11 +75,11 @@ class ElasticMode:
         self._control.note(f"Elastic weight increased to {weight:11.3E}")
         return True
 
-    def _largest_pull(self, point: Point, step: Step) -> float:
+    def _largest_term(self, point: Point, step: Direction) -> float:
         """The largest multiplier of a nonlinear row, unless the row's small scale explains it."""
         rows = self._subproblem.qp.matrix.index
-        pulls = np.abs(step.pi[rows]) * np.minimum(np.abs(point.jacobian), 1.0)
-        return float(pulls[rows < self._rows].max(initial=0))
+        terms = np.abs(step.pi[rows]) * np.minimum(np.abs(point.jacobian), 1.0)
+        return float(terms[rows < self._rows].max(initial=0))
 
     def _begin(self, point: Point, reason: str) -> None:
         self._unit, self._rises = max(1.0, float(np.abs(point.gradient).max())), 0

@@ -1,13 +1,15 @@
 """Which Hessian the subproblem gets."""
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.evaluation.point import Point
-from pysnopt_cli.solver.sqp.bfgs import QuasiNewton, quasi_newton
-from pysnopt_cli.solver.sqp.exact import ExactHessian
+from pysnopt_cli.solver.nonlinear.hessian.choice import (
+    bfgs_hessian,
+    differenced_hessian,
+    newton_hessian,
+)
+from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.sqp.radius import Radius
-from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
+from pysnopt_cli.solver.sqp.subproblem import Direction, Subproblem
 
 _PATIENCE = 30  # majors in a row without Newton's own step, before BFGS is tried
 _INFEASIBLE_SHARE = 0.25  # far from the constraints, short steps say less about the Hessian
@@ -15,60 +17,70 @@ _BFGS_TURN = 5  # BFGS then has this many times as long; each turn doubles both
 
 
 class Hessians:
-    """The exact Hessian where there is one, and BFGS where there is not or it does badly."""
+    """Newton's Hessian where there is one, and BFGS where there is not or it does badly.
 
-    def __init__(self, evaluator: Evaluator, subproblem: Subproblem, control: RunControl) -> None:
-        self._evaluator = evaluator
-        self._subproblem = subproblem
-        self._control = control
-        self._radius = Radius(subproblem, evaluator)
-        self._exact: ExactHessian | None = None
+    The subproblem adds a multiple of I only if it meets negative curvature. Near a solution it
+    meets none, and convergence is Newton's.
+    """
+
+    def __init__(self, model: ScaledModel, subproblem: Subproblem, first: Point) -> None:
+        self._model, self._subproblem = model, subproblem
+        self._radius = Radius(subproblem, model)
+        self._newton = newton_hessian(model, first)
         self._patience = _PATIENCE
         self._count = 0.0  # towards the end of this Hessian's turn
-        asked = control.options.hessian
-        if asked in (None, "exact") and (triangle := evaluator.hessian_pattern):
-            self._exact = ExactHessian(evaluator, subproblem, triangle)
-        elif asked == "exact":
-            control.note("The model has no second derivatives, so BFGS is used")
-        self.current: ExactHessian | QuasiNewton = self._exact or self._quasi_newton()
+        self.current: Hessian = self._newton or bfgs_hessian(model, may_be_dense=True)
 
     @property
-    def is_exact(self) -> bool:
-        return self.current is self._exact
+    def is_newton(self) -> bool:
+        return self.current is self._newton
 
     def restart(self, point: Point) -> None:
         self.current.reset()
-        self._radius.restart(point, self.is_exact)
+        self._radius.restart(point, self.is_newton)
         self._count = 0
 
-    def change(self, point: Point) -> None:
+    def change(self, point: Point, may_reset: bool = True) -> None:
         """Take the other Hessian if there are two, or else start afresh."""
-        if self.is_exact:
-            self._control.note("The exact Hessian gives little progress. Going on with BFGS")
-            self.current = self._quasi_newton()
-        elif self._exact:
-            self._control.note("Going back to the exact Hessian")
-            self.current = self._exact
+        name = "exact" if self._newton and self._newton.is_exact else "structured"
+        if self.is_newton:
+            self._model.control.note(
+                f"The {name} Hessian gives little progress. Going on with BFGS"
+            )
+            self.current = bfgs_hessian(self._model, may_be_dense=True)
+        elif self._newton:
+            self._model.control.note(f"Going back to the {name} Hessian")
+            self.current = self._newton
             self._patience *= 2
+        elif newton := differenced_hessian(self._model, point):
+            self._model.control.note("BFGS gives little progress. Going on with differences")
+            self.current = self._newton = newton
+        elif not may_reset:
+            self._count = 0
+            return
         self.restart(point)
 
-    def solve(self, point: Point, pi: Reals) -> Step:
-        """The step of the subproblem that is posed."""
-        self.current.install(point, pi)
-        return self._radius.solve(point)
+    def solve(self, point: Point, pi: Reals) -> Direction:
+        """Of the subproblem that is posed. Where the Hessian is undefined, the last one serves."""
+        curvature = self.current.at(point, pi)
+        if self.current.is_dense and self._model.options.hessian is None:
+            self._newton, self.current = None, bfgs_hessian(self._model, may_be_dense=True)
+            self.restart(point)
+            curvature = self.current.at(point, pi)
+        if curvature:
+            self._subproblem.set_hessian(self.current.pattern, curvature)
+        step = self._radius.solve(point)
+        return self.solve(point, pi) if step.shift and self.current.doubt() else step
 
-    def update(self, old: Point, new: Point, step: Step, length: float, feasible: bool) -> None:
-        self.current.update(old, new, step.pi, length)
+    def update(
+        self, old: Point, new: Point, step: Direction, length: float, feasible: bool
+    ) -> None:
+        self.current.update(old, new, step.pi, length, step.shift)
         self._radius.update(step, length)
-        if self._exact:
-            exact = self.is_exact
-            self._count = (
-                0
-                if exact and length == 1 and not step.shift
-                else self._count + (1 if feasible or not exact else _INFEASIBLE_SHARE)
-            )
-            if self._count >= self._patience * (1 if exact else _BFGS_TURN):
-                self.change(new)
-
-    def _quasi_newton(self) -> QuasiNewton:
-        return quasi_newton(self._evaluator, self._subproblem, self._control.options)
+        newton = self.is_newton
+        if newton and length == 1 and not step.shift:
+            self._count = 0
+        elif self._newton or self._model.options.hessian is None:
+            self._count += 1 if feasible or not newton else _INFEASIBLE_SHARE
+        if self._count >= self._patience * (1 if newton else _BFGS_TURN):
+            self.change(new, may_reset=False)

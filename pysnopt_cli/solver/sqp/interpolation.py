@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.nonlinear.scaled import Point
 
 _RETREAT = 0.25  # from a point without a value
 _NEAREST, _FURTHEST = 0.1, 0.9  # an interpolated step keeps this far inside its bracket
@@ -23,9 +23,11 @@ def interpolate(best: Trial, other: Trial) -> float:
     if other.value == math.inf:
         return best.length + _RETREAT * width
     share = _cubic_minimum(best, other)
-    bend = other.value - best.value - best.slope * width
-    if other.value > best.value and bend > 0:  # a steep wall misleads the cubic (More and Thuente)
-        parabola = -best.slope * width / (2 * bend)
+    curvature = other.value - best.value - best.slope * width
+    if (
+        other.value > best.value and curvature > 0
+    ):  # a steep wall misleads the cubic (More and Thuente)
+        parabola = -best.slope * width / (2 * curvature)
         share = share if share < parabola else (share + parabola) / 2 if share > 0 else parabola
     return best.length + width * (min(max(share, _NEAREST), _FURTHEST) if share > 0 else 0.5)
 

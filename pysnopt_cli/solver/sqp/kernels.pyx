@@ -1,4 +1,4 @@
-"""The loops of a major iteration: the linearized model, the merit function and the BFGS update."""
+"""The loops of a major iteration: the linearized model and the merit function."""
 
 from numpy import empty, zeros
 
@@ -9,4 +9,3 @@ from pysnopt_cli.model.numeric cimport index_t
 
 include "linearization.pxi"
 include "merit.pxi"
-include "secant.pxi"

@@ -5,16 +5,12 @@ subject to  lower <= (x + p, r(x) + Jp + v) <= upper,   with a v for each nonlin
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import State
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.evaluation.point import Point
 from pysnopt_cli.solver.linalg.columns import side_by_side, unit_columns
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver
 from pysnopt_cli.solver.sqp.effort import Effort
 
@@ -25,27 +21,20 @@ _LEEWAY = 1.2  # a step may exceed the radius by this factor
 _MOST_SOLVES = 12  # for one step
 
 
-class DampedStep(NamedTuple):
-    x: Reals
-    pi: Reals  # the multipliers; those of the nonlinear rows have a 2-norm of at most 1
-    promised: float  # the share of the squared violation that should go
-    reach: float  # the largest change in a nonlinear variable, relative to 1 + |x|
-
-
-class LeastSquares:
+class ActiveSetSquares:
     """Works in units of the violation's size, so that the tolerances are relative."""
 
-    def __init__(self, evaluator: Evaluator, effort: Effort, control: RunControl) -> None:
-        self._evaluator = evaluator
-        self._effort = effort
-        problem, pattern, rows = evaluator.problem, evaluator.pattern, evaluator.nonlinear_rows
-        self._columns = n = problem.column_count
-        self._row_lower, self._row_upper = problem.lower[n : n + rows], problem.upper[n : n + rows]
+    def __init__(self, model: ScaledModel, effort: Effort, point: Point) -> None:
+        self._model, self._effort, self.point = model, effort, point
+        self.pi = np.zeros(model.row_count)  # those of the nonlinear rows have a 2-norm up to 1
+        pattern, rows, control = model.pattern, model.nonlinear_rows, model.control
+        self._columns = n = model.column_count
+        self._row_lower, self._row_upper = model.lower[n : n + rows], model.upper[n : n + rows]
         units = unit_columns(pattern.row_count, np.arange(rows, dtype=np.int32), np.ones(rows))
         self.qp = qp = QuadraticSolver(side_by_side(pattern, units), control)
         qp.lower[:], qp.upper[:], qp.optimality_tolerance = -math.inf, math.inf, 1e-11
         self._diagonal = np.ones(n + rows)
-        qp.hessian.set_low_rank(self._diagonal, np.empty((0, n + rows)), np.empty(0))
+        qp.hessian.set_diagonal(self._diagonal)
         self._damping = 0.0
 
     def violation(self, point: Point) -> float:
@@ -57,20 +46,23 @@ class LeastSquares:
     def restart(self, point: Point) -> None:
         """Each v starts as the basic variable of its row if that is violated, or an equation."""
         qp, n, rows = self.qp, self._columns, len(self._row_lower)
-        self._damping = 0.0
+        self._damping, self.point = 0.0, point
         self._pose(point, 1.0)
         qp.value.fill(0)
         qp.start_cold()
-        curved = qp.state[: self._evaluator.nonlinear_columns]
+        curved = qp.state[: self._model.nonlinear_columns]
         curved[curved == BETWEEN] = State.SUPERBASIC.value
         slacks = slice(n + rows, n + 2 * rows)
         low, high = qp.lower[slacks] >= 0, qp.upper[slacks] <= 0
         qp.state[slacks] = np.where(low, 0, np.where(high, State.AT_UPPER.value, State.BASIC.value))
         qp.state[n : n + rows] = np.where(low | high, State.BASIC.value, BETWEEN)
 
-    def step(self, point: Point, size: float, radius: float) -> DampedStep:
-        """The step within the radius, from a point whose violation is `size`."""
-        qp, n, order = self.qp, self._columns, self._evaluator.nonlinear_columns
+    def find_step(self, radius: float) -> tuple[float, float]:
+        point = self.point
+        self._size = size = self.violation(point)
+        if not 0 < size < math.inf:
+            return 0.0, 0.0
+        qp, n, order = self.qp, self._columns, self._model.nonlinear_columns
         self._pose(point, size)
         units = 1 + np.abs(point.x)
         metric = units**-2.0
@@ -80,21 +72,30 @@ class LeastSquares:
             self._diagonal[:n] = self._damping * metric
             self._effort.solve(qp)
             p = size * qp.value[:n]
-            reach = float(np.abs(p / units)[:order].max(initial=0))
-            if reach <= _LEEWAY * radius:
+            length = float(np.abs(p / units)[:order].max(initial=0))
+            if length <= _LEEWAY * radius:
                 break
-            self._damping *= min(max(5.0, reach * reach / radius / radius), 100.0)
-        problem, left = self._evaluator.problem, qp.value[n : len(self._diagonal)]
-        x = (point.x + p).clip(problem.lower[:n], problem.upper[:n])
-        pi = qp.reduced_gradient[len(self._diagonal) :].copy()
-        return DampedStep(x, pi, 1 - float(left @ left), reach)
+            self._damping *= min(max(5.0, length * length / radius / radius), 100.0)
+        model, left = self._model, qp.value[n : len(self._diagonal)]
+        self._x = (point.x + p).clip(model.lower[:n], model.upper[:n])
+        self.pi = qp.reduced_gradient[len(self._diagonal) :].copy()
+        return 1 - float(left @ left), length
+
+    def try_step(self) -> float:
+        self._trial = trial = self._model.probe(self._x)
+        return 1 - min(self.violation(trial) / self._size, 2.0) ** 2 if trial else -1.0
+
+    def take_step(self) -> bool:
+        complete = self._trial and self._model.complete(self._trial)
+        self.point = complete or self.point
+        return complete is not None
 
     def _pose(self, point: Point, size: float) -> None:
-        qp, problem, n = self.qp, self._evaluator.problem, self._columns
+        qp, model, n = self.qp, self._model, self._columns
         slacks, rows = len(self._diagonal), len(self._row_lower)
         for bound, given, clamp in (
-            (qp.lower, problem.lower, np.minimum),
-            (qp.upper, problem.upper, np.maximum),
+            (qp.lower, model.lower, np.minimum),
+            (qp.upper, model.upper, np.maximum),
         ):
             bound[:n] = (given[:n] - point.x) / size
             bound[slacks:] = (given[n:] - point.activity) / size

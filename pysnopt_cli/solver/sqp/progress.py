@@ -2,27 +2,26 @@
 
 import math
 
-from pysnopt_cli.model.options import Options
-from pysnopt_cli.solver.judge.nonlinear import Errors
+from pysnopt_cli.solver.nonlinear.scaled import Errors
 
 _MOST_IDLE = 10  # steps in a row that lower neither the merit function nor the KKT error
 _BETTER = 0.9  # a KKT error must fall to this share of the least so far to count
 _SHORT = 0.02  # a step length
 _MOST_SHORT = 8  # such steps in a row
-_MOST_LOOSE_PASSES = 30  # majors spent on the absolute errors, once the tests are met
 _FLAT, _MOST_FLAT = 1e-6, 1000  # a relative change in the objective, and the majors it may take
+_SMALL_GAP = 2e-4  # relative to the objective
 _GAIN = 1e-7  # the relative fall in the objective after which remedies are worth repeating
 
 
-class Progress:
+class Stagnation:
     def __init__(self, feasibility_tolerance: float) -> None:
         self._feasibility_tolerance = feasibility_tolerance
-        self._idle = self._short = self._loose_passes = self._stalls = self._flat = 0
+        self._idle = self._short = self._stalls = self._flat = self.plateaus = 0
         self._level = self._least_error = self._least_objective = self._least_violation = math.inf
 
     def note_step(self, errors: Errors, length: float, lowered: bool, confined: bool) -> None:
         """`lowered`: the merit function fell. `confined`: the violation limit barred the way."""
-        error = max(errors.optimality, errors.violation)
+        error = max(errors.relative_gap, errors.violation)
         if lowered or error < _BETTER * self._least_error:
             self._idle, self._least_error = 0, error
         else:
@@ -37,17 +36,16 @@ class Progress:
     def is_creeping(self) -> bool:
         return self._short >= _MOST_SHORT
 
-    def is_flat(self, objective: float, errors: Errors, options: Options) -> bool:
-        """Ask at each major: is it nearly optimal, after very many that gained next to nothing?"""
+    def is_flat(self, objective: float, errors: Errors) -> bool:
+        """Ask at each major: is it feasible, after very many that gained next to nothing?"""
         if abs(objective - self._level) > _FLAT * (1 + abs(objective)):
             self._level, self._flat = objective, 0
         self._flat += 1
-        return self._flat > _MOST_FLAT and errors.is_nearly_optimal(options, objective)
-
-    def has_polished_enough(self) -> bool:
-        """Ask at each point that is optimal, though only relative to a large x or pi."""
-        self._loose_passes += 1
-        return self._loose_passes >= _MOST_LOOSE_PASSES
+        is_small = errors.relative_gap < _SMALL_GAP * (1 + abs(objective))
+        if not (self._flat > _MOST_FLAT and errors.is_feasible and is_small):
+            return False
+        self._flat, self.plateaus = 0, self.plateaus + 1
+        return True
 
     def note_stall(self, objective: float, errors: Errors) -> int:
         """How many stalls there have been since the objective or the violation last fell."""

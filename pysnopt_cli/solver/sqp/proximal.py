@@ -1,6 +1,5 @@
 """Points that satisfy the bounds and the linear rows, found without calling the functions."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,10 +7,8 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.options.kinds import NEVER
-from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.evaluator import Evaluator
 from pysnopt_cli.solver.linalg.columns import select_columns, side_by_side
+from pysnopt_cli.solver.nonlinear.scaled import ScaledModel
 from pysnopt_cli.solver.qp.solver import QuadraticSolver
 from pysnopt_cli.solver.sqp.effort import Effort
 
@@ -21,51 +18,38 @@ _LARGE_RESTART = 500
 _MARGIN = 1e-3  # on the feasibility tolerance, so that later steps have room for rounding
 
 
-def linear_part(problem: Problem) -> Problem:
-    """The bounds and linear rows alone, with no objective."""
-    assert problem.functions
-    n = problem.column_count
-    lower, upper = problem.lower.copy(), problem.upper.copy()
-    nonlinear = slice(n, n + problem.functions.constraint_count)
-    lower[nonlinear], upper[nonlinear] = -np.inf, np.inf
-    return replace(
-        problem, lower=lower, upper=upper, cost=np.zeros(n), quadratic=None, functions=None
-    )
-
-
 class Projector:
     """Minimises the change in the nonlinear variables, in the `Proximal point method`'s norm."""
 
-    def __init__(
-        self, evaluator: Evaluator, control: RunControl, effort: Effort, basis: Basis | None
-    ) -> None:
-        self._problem = evaluator.problem
-        self._control = control
-        self._effort = effort
-        self._nonlinear_columns = evaluator.nonlinear_columns
-        self._columns = evaluator.problem.column_count
-        self._linear_rows = slice(self._columns + evaluator.nonlinear_rows, None)
-        self._first_linear_row = evaluator.nonlinear_rows
-        self._method = control.options.proximal_point_method
-        large = evaluator.nonlinear_columns > _LARGE_RESTART
-        self._basis = basis
-        if basis and large and not control.options.given("proximal_point_method"):
+    def __init__(self, model: ScaledModel, effort: Effort, basis: Basis | None) -> None:
+        self._model, self._control, self._effort, self._basis = model, model.control, effort, basis
+        self._nonlinear_columns, self._columns = model.nonlinear_columns, model.column_count
+        self._linear_rows = slice(self._columns + model.nonlinear_rows, None)
+        self._first_linear_row = model.nonlinear_rows
+        self._method = model.options.proximal_point_method
+        large = model.nonlinear_columns > _LARGE_RESTART
+        if basis and large and not model.options.changed("proximal_point_method"):
             self._method = 0
 
     def within_bounds(self, x: Reals) -> Reals:
-        return x.clip(self._problem.lower[: self._columns], self._problem.upper[: self._columns])
+        return x.clip(self._model.lower[: self._columns], self._model.upper[: self._columns])
 
-    def nearest(self, x: Reals, bounds: tuple[Reals, Reals] | None = None) -> Reals | None:
-        """A feasible point near x, within `bounds` if they are given. None if none is found."""
-        problem, rows, n = self._problem, self._linear_rows, self._columns
-        lower, upper = bounds or (problem.lower[:n], problem.upper[:n])
+    def nearest(
+        self, x: Reals, bounds: tuple[Reals, Reals] | None = None, forgiving: bool = False
+    ) -> Reals | None:
+        """A feasible point near x, within `bounds` if they are given. None if none is found.
+
+        If `forgiving`, x itself will do for want of a better, when it is within the tolerance.
+        """
+        model, rows, n = self._model, self._linear_rows, self._columns
+        lower, upper = bounds or (model.lower[:n], model.upper[:n])
         x = x.clip(lower, upper)
-        if self._first_linear_row == problem.row_count:
+        if self._first_linear_row == model.row_count:
             return x
-        activity = problem.matrix.times(x)[self._first_linear_row :]
-        below, above = problem.lower[rows] - activity, problem.upper[rows] - activity
+        activity = model.pattern.times(x)[self._first_linear_row :]
+        below, above = model.lower[rows] - activity, model.upper[rows] - activity
         tolerance = self._control.options.minor_feasibility_tolerance
-        if max(below.max(), -above.min()) <= _MARGIN * tolerance:
+        if (violation := max(below.max(), -above.min())) <= _MARGIN * tolerance:
             return x
         qp = self._qp
         qp.lower[:], qp.upper[:], qp.value[:] = -np.inf, np.inf, 0
@@ -83,14 +67,14 @@ class Projector:
         limit = self._control.options.proximal_iterations_limit
         self._effort.solve(qp, NEVER if limit is None else limit)
         if not qp.measures.feasible:
-            return None
+            return x if forgiving and violation <= tolerance else None
         x += qp.value[:n]
         x[:split] -= qp.value[n : n + split]
         return x.clip(lower, upper)
 
     @cached_property
     def _qp(self) -> QuadraticSolver:
-        matrix, order = self._problem.matrix, self._nonlinear_columns
+        matrix, order = self._model.pattern, self._nonlinear_columns
         matrix = matrix.select(matrix.index >= self._first_linear_row)
         if self._method == 1:
             leading = np.arange(order, dtype=np.int32)
@@ -99,5 +83,5 @@ class Projector:
         if self._method == 1:
             qp.cost[:order] = qp.cost[self._columns :] = 1
         elif self._method == 2:
-            qp.hessian.set_low_rank(np.ones(order), np.empty((0, order)), np.empty(0))
+            qp.hessian.set_diagonal(np.ones(order))
         return qp

@@ -8,15 +8,14 @@ import math
 
 import numpy as np
 
-from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.evaluation.point import Point
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.qp.solver import Status
-from pysnopt_cli.solver.sqp.subproblem import Step, Subproblem
+from pysnopt_cli.solver.sqp.subproblem import Direction, Subproblem
 
 _MOST_SHIFTS = 10  # for one step
 _GROWTH = 3.0  # the radius is at least this times a step that was not cut
 _AFTER_CUT = 2.0  # and this times one that was
-_CUT_EXACT = 0.99  # a shorter step counts as cut
+_CUT_NEWTON = 0.99  # a shorter step counts as cut
 _CUT_BFGS = 0.2  # BFGS corrects its own mistakes, unless they concern the constraints
 _LEEWAY = 1.5  # a step may exceed the radius by this factor
 _WORTHWHILE = 0.8  # if a shift leaves more of the length, the constraints demand that length
@@ -25,29 +24,29 @@ _FEASIBLE = 1e-6  # below this violation, no penalty can turn an uphill step dow
 
 
 class Radius:
-    def __init__(self, subproblem: Subproblem, evaluator: Evaluator) -> None:
+    def __init__(self, subproblem: Subproblem, model: ScaledModel) -> None:
         self._subproblem = subproblem
-        self._evaluator = evaluator
-        self._order = evaluator.nonlinear_columns
+        self._model = model
+        self._order = model.nonlinear_columns
         self._radius = math.inf
         self._cut = 0.0
-        self._exact = False
+        self._is_newton = False
 
-    def restart(self, point: Point, exact: bool) -> None:
-        self._exact, self._radius = exact, math.inf
-        self._cut = _CUT_BFGS if self._evaluator.nonlinear_rows else 0.0
-        if exact:
-            self._cut = _CUT_EXACT
+    def restart(self, point: Point, newton: bool) -> None:
+        self._is_newton, self._radius = newton, math.inf
+        self._cut = _CUT_BFGS if self._model.nonlinear_rows else 0.0
+        if newton:
+            self._cut = _CUT_NEWTON
             self._radius = 1 + float(np.abs(point.x[: self._order]).max(initial=0))
 
-    def update(self, step: Step, length: float) -> None:
-        moved = length * step.reach
+    def update(self, step: Direction, length: float) -> None:
+        moved = length * step.nonlinear_size
         if moved and length < self._cut:
             self._radius = _AFTER_CUT * moved
         else:
             self._radius = max(self._radius, _GROWTH * moved)
 
-    def solve(self, point: Point) -> Step:
+    def solve(self, point: Point) -> Direction:
         """The step of the subproblem that is posed, with the Hessian that is installed."""
         subproblem = self._subproblem
         step = subproblem.solve(0.0)
@@ -55,7 +54,7 @@ class Radius:
             if step.status is Status.INFEASIBLE:
                 break
             if step.status is Status.UNBOUNDED:
-                if not self._exact or not subproblem.qp.ray[: self._order].any():
+                if not self._is_newton or not subproblem.qp.ray[: self._order].any():
                     break
                 least = subproblem.gradient_size / self._radius or _TINY_SHIFT
                 step = subproblem.solve(max(10 * step.shift, least))
@@ -63,25 +62,29 @@ class Radius:
                 step.curvature < 0 and point.gradient.dot(step.p) >= 0 and self._is_feasible(point)
             ):
                 step = subproblem.solve(2 * (step.shift - step.curvature / self._square(step)))
-            elif step.reach > _LEEWAY * self._radius and (shorter := self._shorten(point, step)):
+            elif step.nonlinear_size > _LEEWAY * self._radius and (
+                shorter := self._shorten(point, step)
+            ):
                 step = shorter
             else:
                 break
         return step
 
-    def _shorten(self, point: Point, step: Step) -> Step | None:
+    def _shorten(self, point: Point, step: Direction) -> Direction | None:
         """Shift by what would bring the step to the radius, if p were an eigenvector."""
         square = self._square(step)
-        bend = abs(step.curvature or float(point.gradient.dot(step.p))) / square or _TINY_SHIFT
-        added = bend * (step.reach / self._radius - 1)
+        curvature = abs(step.curvature or float(point.gradient.dot(step.p))) / square or _TINY_SHIFT
+        added = curvature * (step.nonlinear_size / self._radius - 1)
         shorter = self._subproblem.solve(step.shift + added)
-        forced = shorter.reach > _WORTHWHILE * step.reach and not self._is_feasible(point)
+        forced = (
+            shorter.nonlinear_size > _WORTHWHILE * step.nonlinear_size
+            and not self._is_feasible(point)
+        )
         return None if forced else shorter
 
-    def _square(self, step: Step) -> float:
-        scales = self._subproblem.scales
-        move = (step.p if scales is None else step.p / scales)[: self._order]
+    def _square(self, step: Direction) -> float:
+        move = step.p[: self._order]
         return float(move.dot(move)) or math.inf
 
     def _is_feasible(self, point: Point) -> bool:
-        return self._evaluator.assembly.primal_errors(point)[1] < _FEASIBLE
+        return self._model.measure_violation(point).violation < _FEASIBLE

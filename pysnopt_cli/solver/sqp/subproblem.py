@@ -12,28 +12,28 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.options.kinds import NEVER
-from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.evaluation.evaluator import Evaluator
-from pysnopt_cli.solver.evaluation.point import Point
-from pysnopt_cli.solver.linalg.scaling import choose_scales
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.nonlinear.groups import Places
+from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver, Status
 from pysnopt_cli.solver.sqp.effort import Effort
 from pysnopt_cli.solver.sqp.kernels import Linearization
 
 # A subproblem is solved this much more closely than the model, or its errors would show.
 _MARGIN = 1e-3
-_LARGEST_SCALE = 32.0  # of a nonlinear column: the first Jacobian says little of later ones
+_ROUNDING = 1e-14  # of the largest cost
 _LOOSEST = 1e-3  # optimality tolerance: phase 1 uses it too, on costs of 1
 
 
-class Step(NamedTuple):
+class Direction(NamedTuple):
     status: Status
     p: Reals  # n
     target: Reals  # x + p, exactly on the bounds that it reaches
     pi: Reals  # m
     size: float  # the largest change in any variable
-    reach: float  # in a nonlinear variable
-    relative_reach: float  # the same, each relative to 1 + |x|
+    nonlinear_size: float  # in a nonlinear variable
+    relative_size: float  # the same, each relative to 1 + |x|
     largest_multiplier: float
     shift: float  # the multiple of I that was added to H
     curvature: float  # p'Hp, with the shift
@@ -41,24 +41,20 @@ class Step(NamedTuple):
 
 
 class Subproblem:
-    """Keeps its working set from one solve to the next. Column j is `scales[j]` times its own."""
+    """Keeps its working set from one solve to the next."""
 
-    def __init__(
-        self, evaluator: Evaluator, first: Point, control: RunControl, effort: Effort
-    ) -> None:
-        problem, options = evaluator.problem, control.options
-        self.qp = QuadraticSolver(evaluator.pattern, control)
-        self.scales = _column_scales(evaluator, first, control)
+    def __init__(self, model: ScaledModel, effort: Effort) -> None:
+        self.model, options = model, model.options
+        self.qp = QuadraticSolver(model.pattern, model.control)
         self.weight = math.inf
         self.gradient_size = 0.0
         self._effort = effort
-        self._columns = n = problem.column_count
-        self._nonlinear_columns = evaluator.nonlinear_columns
-        self._nonlinear_rows = slice(n, n + evaluator.nonlinear_rows)
-        scales = np.ones(n) if self.scales is None else self.scales
-        self._linearization = Linearization(
-            problem, evaluator.pattern, evaluator.nonlinear_columns, scales, self.qp
-        )
+        self._columns = n = model.column_count
+        self._nonlinear_columns = model.nonlinear_columns
+        self._nonlinear_rows = slice(n, n + model.nonlinear_rows)
+        self._linearization = Linearization(model, self.qp)
+        self._mirrored: tuple[SparseMatrix, SparseMatrix, Places] | None = None
+        self._aim = math.inf
         self._minor_limit = options.minor_iterations_limit or NEVER
         self._new_superbasics_limit = options.new_superbasics_limit or NEVER
         self._row_tolerance = options.major_feasibility_tolerance
@@ -72,22 +68,38 @@ class Subproblem:
     def pose(self, point: Point, tolerance: float = 0.0) -> None:
         """Linearize at a point. Reduced gradients below `tolerance` need not be removed."""
         self.gradient_size = self._linearization.pose(point)
-        self.qp.optimality_tolerance = max(min(tolerance, _LOOSEST), self._optimality)
+        finest = min(self._optimality, max(self._aim, _ROUNDING * self.gradient_size) or math.inf)
+        self.qp.optimality_tolerance = max(min(tolerance, _LOOSEST), finest)
+
+    def aim_below(self, gap: float) -> None:
+        """A gap that is too large for the model's own units may be below the usual tolerance."""
+        self._aim = _MARGIN * gap if gap > 0 else self._aim
+
+    def set_hessian(self, triangle: SparseMatrix | None, curvature: Curvature) -> None:
+        hessian = self.qp.hessian
+        if triangle is None:
+            hessian.set_dense(curvature.values)
+        else:
+            if not self._mirrored or self._mirrored[0] is not triangle:
+                self._mirrored = triangle, *_both_triangles(triangle)
+            hessian.set_sparse(self._mirrored[1].with_values(curvature.values[self._mirrored[2]]))
+        if len(curvature.signs):
+            hessian.add_low_rank(curvature.vectors, curvature.signs)
 
     def set_weight(self, weight: float) -> None:
         """The cost of a unit of violation in a nonlinear row. Infinity allows none."""
         self.weight = self.qp.elastic[self._nonlinear_rows] = weight
 
-    def solve(self, shift: float) -> Step:
-        """Solve with `qp.hessian` plus at least this shift. Raises `ExitError` at a limit."""
+    def solve(self, shift: float) -> Direction:
+        """Solve with `qp.hessian` plus at least this shift. Raises `HaltError` at a limit."""
         qp = self.qp
         status = self._effort.solve(qp, self._minor_limit, self._new_superbasics_limit, shift)
         if status is Status.INFEASIBLE and self._forgive_rounding():
             status = self._effort.solve(qp, self._minor_limit, self._new_superbasics_limit, shift)
         elastic = qp.elastic_violation > qp.feasibility_tolerance
-        return Step(status, *self._linearization.read(), qp.shift, qp.curvature, elastic)
+        return Direction(status, *self._linearization.read(), qp.shift, qp.curvature, elastic)
 
-    def correct(self, step: Step, error: Reals) -> Step:
+    def correct(self, step: Direction, error: Reals) -> Direction:
         """The step that allows for this error in the linearization of the nonlinear rows."""
         self.qp.lower[self._nonlinear_rows] -= error
         self.qp.upper[self._nonlinear_rows] -= error
@@ -110,15 +122,15 @@ class Subproblem:
         bound = np.where(state == State.AT_UPPER, qp.upper, qp.lower)
         qp.state[:] = np.where(nonbasic & np.isinf(bound), BETWEEN, state)
 
-    def basis(self, point: Point) -> Basis:
-        """The last working set, at a point that may have stopped short of its bounds."""
+    def states(self) -> States:
+        """The last working set, for a point that may have stopped short of its bounds."""
         state = self.qp.state.copy()
         state[state == BETWEEN] = State.AT_LOWER.value
         basic = state == State.BASIC.value
-        if np.count_nonzero(basic) != len(point.activity):  # no subproblem has chosen a basis yet
+        if np.count_nonzero(basic) != self.model.row_count:  # no subproblem has chosen a basis yet
             state[basic] = State.SUPERBASIC.value
             state[self._columns :] = State.BASIC.value
-        return Basis(state, np.concatenate((point.x, point.activity)))
+        return state
 
     def _forgive_rounding(self) -> bool:
         """Widen to p = 0 the bounds that it misses by less than the tolerance, if there are any.
@@ -133,20 +145,13 @@ class Subproblem:
         return bool(low.any() or high.any())
 
 
-def _column_scales(evaluator: Evaluator, first: Point, control: RunControl) -> Reals | None:
-    """As `Scale option` asks. The active-set method equilibrates the rows in any case."""
-    options, problem, pattern = control.options, evaluator.problem, evaluator.pattern
-    if not options.scale_option:
-        return None
-    n = problem.column_count
-    bounded = (np.isfinite(problem.lower) | np.isfinite(problem.upper))[n:]
-    kept = evaluator.nonlinear_rows, evaluator.nonlinear_columns
-    scaled = choose_scales(
-        pattern.with_values(first.jacobian).select(bounded[pattern.index]),
-        options.scale_tolerance,
-        *(kept if options.scale_option == 1 else (0, 0)),
-    )
-    curved = scaled.scales[: evaluator.nonlinear_columns]
-    curved.clip(1 / _LARGEST_SCALE, _LARGEST_SCALE, out=curved)
-    control.notify(scaled)
-    return scaled.scales[:n]
+def _both_triangles(triangle: SparseMatrix) -> tuple[SparseMatrix, Places]:
+    """The symmetric pattern, and the entry of the triangle that each of its entries is."""
+    rows, columns = triangle.index, triangle.entry_columns()
+    below = np.flatnonzero(rows != columns)
+    all_columns = np.concatenate((rows[below], columns))
+    order = all_columns.argsort(kind="stable")
+    start = all_columns[order].searchsorted(np.arange(triangle.column_count + 1)).astype(np.int32)
+    index = np.concatenate((columns[below], rows))[order]
+    source = np.concatenate((below, np.arange(len(rows))))[order]
+    return SparseMatrix(triangle.row_count, start, index, np.zeros(len(index))), source

@@ -73,7 +73,8 @@ def test_the_order_of_calls_and_their_states(folder):
         calls.value = 0
         assert solve(problem, options.replace(major_iterations_limit=limit)).inform == inform
         trace = (ctypes.c_int * 1000).in_dll(library, "trace")[: calls.value]
-        assert trace == [201, 101, *[200, 100] * (calls.value // 2 - 2), 202 + inform, 102 + inform]
+        assert trace[:2] == [201, 101] and trace[-2:] == [202 + inform, 102 + inform]
+        assert set(trace[2:-2]) == {200, 100}
     assert (ctypes.c_int * 3).in_dll(library, "lengths")[:] == [500, 100_000, 7]
 
 

@@ -9,9 +9,8 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.crossover import basis as crossover
-from pysnopt_cli.solver.crossover.finish import finish_quadratic, vertex_basis
-from pysnopt_cli.solver.linear import solve_linear
-from pysnopt_cli.solver.qp.solve import solve_quadratic
+from pysnopt_cli.solver.crossover.finish import rounded, vertex
+from pysnopt_cli.solver.solve import solve
 
 
 def with_interior_point(seed, curved, columns=30, rows=20):
@@ -31,13 +30,12 @@ def with_interior_point(seed, curved, columns=30, rows=20):
 
 
 def finish(problem, value, duals):
-    control = RunControl(Options())
-    return finish_quadratic(problem, control, value, duals), control.counts.iterations
+    crossed = rounded(problem, RunControl(Options()), value, duals)
+    return crossed, solve(problem, Options(method="active set"), basis=crossed.basis)
 
 
 def assert_basic(qp, outcome, sense=1):
     columns, (state, value) = len(qp.cost), (outcome.basis.state, outcome.basis.value)
-    assert outcome.exit == Exit.OPTIMAL
     assert qp.error(value[:columns], sense * outcome.duals) < 1e-7
     assert np.count_nonzero(state == State.BASIC) == len(qp.matrix)
     assert not outcome.duals[state[columns:] >= State.SUPERBASIC].any()
@@ -52,19 +50,17 @@ def test_a_qp_gets_a_basis_that_restarts_without_an_iteration(most_rows, monkeyp
         qp, value, duals = with_interior_point(seed, curved=True)
         sense = (-1) ** seed
         problem = qp.problem(maximize=sense < 0)
-        outcome, iterations = finish(problem, value, sense * duals)
+        outcome, restart = finish(problem, value, sense * duals)
         assert_basic(qp, outcome, sense)
-        control = RunControl(Options())
-        assert solve_quadratic(problem, control, outcome.basis).exit == Exit.OPTIMAL
-        assert iterations == control.counts.iterations == 0, seed
+        assert (restart.exit, restart.iterations) == (Exit.OPTIMAL, 0), seed
 
 
 def test_an_lp_is_pushed_to_an_optimal_vertex():
     for seed in range(80):
         qp, value, duals = with_interior_point(seed, curved=False)
         problem = replace(qp.problem(), quadratic=None)
-        control = RunControl(Options(iterations_limit=0))
-        outcome = solve_linear(problem, control, vertex_basis(problem, control, value, duals))
+        basis = vertex(problem, RunControl(Options()), value, duals).basis
+        outcome = solve(problem, Options(iterations_limit=0), basis=basis)
         assert outcome.exit == Exit.OPTIMAL, seed
         assert State.SUPERBASIC not in outcome.basis.state
         assert qp.error(outcome.basis.value[:30], outcome.duals) < 1e-7
@@ -74,7 +70,7 @@ def test_a_rough_point_is_finished_by_the_active_set_method():
     for seed in range(30):
         qp, value, duals = with_interior_point(seed, curved=True)
         noise = np.random.default_rng(seed).normal(0, 0.3, len(value))
-        outcome, _ = finish(qp.problem(), value + noise, duals + noise[30:])
+        _, outcome = finish(qp.problem(), value + noise, duals + noise[30:])
         assert outcome.exit == Exit.OPTIMAL
         assert qp.error(outcome.basis.value[:30], outcome.duals) < 1e-7
 

@@ -11,11 +11,13 @@ from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events import Note
 from pysnopt_cli.model.events.presolve import REDUCTIONS, Presolved
 from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver.candidate import Claim
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.judge.linear import proves_infeasible
+from pysnopt_cli.solver.judge.certificates import check_proof
 from pysnopt_cli.solver.presolve.reduce import presolve
-from pysnopt_cli.solver.simplex.verdict import run_simplex
+from pysnopt_cli.solver.simplex.propose import propose
 from pysnopt_cli.solver.solve import solve
+from pysnopt_cli.solver.units import natural_units
 
 DEFAULTS = Options()
 
@@ -78,7 +80,8 @@ def test_a_proof_of_infeasibility_is_carried_back():
         problem.upper[-1] = problem.lower[-1] = 5
         reduced = presolve(problem, control)
         if reduced.problem.row_count:
-            outcome = run_simplex(reduced.problem, control, None)
-            if outcome.exit.inform == 1:
-                proven.append(proves_infeasible(problem, reduced.restore_proof(outcome.duals)))
+            outcome = next(propose(reduced.problem, control, None))
+            if outcome.claim is Claim.INFEASIBLE:
+                proof = reduced.restore_proof(outcome.duals)
+                proven.append(bool(check_proof(problem, proof, natural_units(problem))))
     assert sum(proven) >= max(0.95 * len(proven), 100)

@@ -11,9 +11,10 @@ from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.events.linear import Factorized
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
-from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.candidate import Claim
+from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.qp.convexity import is_convex
-from pysnopt_cli.solver.qp.solve import run_active_set, solve_quadratic
+from pysnopt_cli.solver.qp.propose import propose
 from pysnopt_cli.solver.solve import solve
 
 INF = np.inf
@@ -21,9 +22,9 @@ INF = np.inf
 
 def run(qp, start=None, listener=None, **options):
     """The active-set method alone: the outcome, x, and the iterations."""
-    control = RunControl(Options(**options), listener)
-    outcome = solve_quadratic(qp.problem(), control, start)
-    return outcome, outcome.basis.value[: len(qp.cost)], control.counts.iterations
+    options = Options(method="active set", **options)
+    result = solve(qp.problem(), options, basis=start, listener=listener)
+    return result, result.x, result.iterations
 
 
 def test_scaling_and_the_sense_change_no_verdict():
@@ -174,8 +175,9 @@ def test_violations_that_cost_nothing_do_not_cycle(seed):
 
 def test_an_allowance_of_effort_ends_the_attempt():
     problem = random_qp(6, 80, 25).problem()
-    assert run_active_set(problem, RunControl(Options()), None, 1e3) is None
-    assert run_active_set(problem, RunControl(Options()), None, 1e9).exit == Exit.OPTIMAL
+    proposals = propose(problem, RunControl(Options()), None, lambda: True, 1e3)
+    assert next(proposals).reason is Reason.OUT_OF_WORK
+    assert next(proposals).claim is Claim.OPTIMAL
 
 
 def test_a_triangular_basis_that_amplifies_errors_is_replaced():

@@ -3,7 +3,7 @@ import pytest
 from support.quadratic import DenseQP, random_qp, sparse
 
 from pysnopt_cli.model.basis import State
-from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.solver.control import Reason
 from pysnopt_cli.solver.qp.solver import Status
 
 INF = np.inf
@@ -87,10 +87,12 @@ def test_every_form_of_hessian_gives_the_same_point(columns):
     for form, parts in (
         ("set_dense", (block,)),
         ("set_sparse", (sparse(block),)),
-        ("set_low_rank", (diagonal, vectors, weights)),
+        ("set_diagonal", (diagonal,)),
     ):
         solver = qp.solver()
         getattr(solver.hessian, form)(*parts)
+        if form == "set_diagonal":
+            solver.hessian.add_low_rank(vectors, weights)
         assert_solved(qp, solver, form)
         assert solver.iterations < 25
 
@@ -134,4 +136,4 @@ def test_limits_end_at_a_feasible_point():
         assert solver.superbasics <= 3
     solver = qp.solver(iterations_limit=2)
     assert solver.solve() is Status.STOPPED
-    assert (solver.stop, solver.iterations) == (Exit.ITERATION_LIMIT, 2)
+    assert (solver.stop, solver.iterations) == (Reason.ITERATION_LIMIT, 2)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.command import pysnopt
 from support.lps import INF, assert_optimal, make_lp, random_lp
 from support.shared import references, shared
 
@@ -11,6 +12,7 @@ from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.model.events import Checkpoint, Note
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver import saving
 from pysnopt_cli.solver.solve import solve
 
 PLAIN = Options(presolve=False)
@@ -54,6 +56,21 @@ def test_logging_and_saving_do_not_change_the_path():
     assert len(checkpoints) == heard.iterations // 7
     for checkpoint in checkpoints[::4]:
         assert solve(MEDIUM, basis=checkpoint.basis).objective == pytest.approx(silent.objective)
+
+
+def test_saves_are_spaced_by_work_unless_a_frequency_is_given(monkeypatch):
+    def saves(**options):
+        events = []
+        solve(MEDIUM, PLAIN.replace(new_basis_file=11, **options), listener=events.append)
+        return [event.iteration for event in events if isinstance(event, Checkpoint)]
+
+    monkeypatch.setattr(saving, "USUAL_FREQUENCY", 10)
+    assert not saves()
+    every_ten = saves(save_frequency=10)
+    monkeypatch.setattr(saving, "LEAST_SPACING", 2e4)
+    monkeypatch.setattr(saving, "SPACING_PER_VARIABLE", 0)
+    monkeypatch.setattr(saving, "SPACING_PER_ENTRY", 0)
+    assert set() < set(saves()) < set(every_ten)
 
 
 def test_signals_and_the_clock_leave_a_basis():
@@ -134,3 +151,9 @@ def test_elastic_mode_logs_and_saves_in_terms_of_the_model():
     assert max(getattr(event, "entering", 0) for event in events) < len(lower)
     last = [event for event in events if isinstance(event, Checkpoint)][-1]
     assert solve(infeasible, basis=last.basis).inform == 1
+
+
+def test_the_dual_method_does_not_stall_on_tolerances_finer_than_its_errors():
+    folder = shared("samples/cobra")
+    model, specs, basis = (folder / n for n in ("me_mu0.25.mps.gz", "tight.spc", "me_mu0.25.bas"))
+    assert pysnopt(model, specs, "--old-basis", basis).status == 1

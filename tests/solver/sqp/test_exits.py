@@ -100,12 +100,12 @@ def test_low_precision(level, exit):
     assert "Optimal" in solved.summary.split("No further progress")[1]
 
 
-def test_a_rounded_function_is_not_optimal_wherever_it_is_flat():
+def test_a_rounded_function_is_followed_past_its_flat_steps():
     def spoil(values, x):
-        return without_derivatives(values, x)._replace(objective=round(values.objective, 1))
+        return without_derivatives(values, x)._replace(objective=round(values.objective + 5, 1))
 
     result = run(model(lambda x: np.sum((x - 9) ** 2), [1, 2], spoil=spoil)).result
-    assert result.exit is Exit.CANNOT_IMPROVE
+    assert result.objective == 5 and result.x == pytest.approx([9, 9], abs=0.3)
 
 
 def test_a_stall_names_a_wrong_gradient_as_its_cause():

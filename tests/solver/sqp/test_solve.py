@@ -144,4 +144,4 @@ def test_a_large_restart_after_the_bounds_move_takes_few_iterations():
     again = run(moved, solve(problem).basis)
     assert again.result.exit is Exit.OPTIMAL
     assert again.result.objective == pytest.approx(solve(moved).objective, rel=1e-4)
-    assert again.result.iterations < 20 and len(again.majors) <= 4
+    assert again.result.iterations < 20 and again.result.counts.major_iterations <= 3

@@ -1,1 +1,0 @@
-"""The one gate for function values: it counts, caches, differences and finds undefined points."""

@@ -1,1 +1,0 @@
-"""The rule that picks a method and switches when it stalls. Structure and work counters decide."""

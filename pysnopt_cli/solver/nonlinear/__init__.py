@@ -1,0 +1,1 @@
+"""What the SQP and interior methods, and their judge, share."""

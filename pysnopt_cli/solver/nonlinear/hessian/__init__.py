@@ -1,0 +1,1 @@
+"""The Hessian of the Lagrangian, behind one interface for both methods."""

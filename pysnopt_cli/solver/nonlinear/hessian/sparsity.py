@@ -1,0 +1,239 @@
+"""The sparse Hessians of functions of many variables, found from a few differences of gradients.
+
+The columns are dealt in turn into classes, and each class is moved twice: once by its usual
+steps, and once with each step stretched by a factor that labels its column. If only one column of a
+class affects an entry, the ratio of the entry's two changes is that column's label. Each second
+derivative so found is taken out of all the changes, its mirror image's too, which leaves other
+columns alone in their classes. This is the peeling of a sparse linear code.
+"""
+
+import itertools
+import math
+import random
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.nonlinear.groups import Places
+
+# From a wished move to the one that was made and the changes in the entries. None if undefined.
+Difference: TypeAlias = Callable[[Reals], tuple[Reals, Reals] | None]
+
+SAMPLED = 5  # columns, whose partners are counted to choose the number of classes
+DENSE_SHARE, MOST_PARTNERS = 0.25, 45  # of a function's variables, or in all: it is then dense
+MOST_ROUNDS, MOST_SWEEPS = 5, 40
+ACCURACY = 1e-5  # of a change, relative to all the changes of its entry
+ROUNDING = 1e-14  # of a first derivative
+SIGNAL, SLIGHT = 10.0, 1e3  # times that: a change that counts, and one that must be explained
+CHANCE = 0.003  # of the spacing of the labels
+CLOSE = 10.0  # times the typical mismatch of a label
+USUAL_SHARE, USUAL_COUNT = 0.05, 5  # of the entries: matches at one distance from the diagonal
+UNEXPLAINED = 0.02  # the share of a function's entries that may be left so
+
+
+class Pattern(NamedTuple):
+    """Second derivatives as pairs of entries, both ways round, and the functions that are dense."""
+
+    first: Places
+    second: Places
+    values: Reals
+    dense_rows: Places
+
+
+class _Round(NamedTuple):
+    classes: Places  # of each column
+    steps: Reals  # 2 by columns: plain, and stretched
+    changes: Reals  # 2 by classes by entries: what is still unexplained
+
+
+def find_pattern(
+    positions: tuple[Places, Places], wanted: Mask, sizes: Reals, steps: Reals, ask: Difference
+) -> Pattern:
+    """For the `wanted` entries, whose values have these `sizes`. Each column has its usual step."""
+    rows, columns = positions
+    entries, seeded = np.flatnonzero(wanted), random.Random(0)
+    partners = _count_partners(rows[entries], columns[entries], entries, steps, ask, seeded)
+    lengths = np.bincount(rows[entries], minlength=len(partners))
+    is_dense = partners > np.minimum(DENSE_SHARE * lengths, MOST_PARTNERS)
+    entries = entries[~is_dense[rows[entries]]]
+    peeling = _Peeling(rows[entries], columns[entries], ROUNDING * sizes[entries])
+    left = np.ones(len(entries), bool)
+    counts: list[int] = []
+    classes = max(math.ceil(partners[~is_dense].max(initial=1) - 0.3), 1)
+    while left.sum() > UNEXPLAINED / 4 * len(left) and len(counts) < MOST_ROUNDS:
+        if not (made := _probe(peeling.columns, entries, classes, steps, ask, seeded)):
+            break
+        counts.append(classes)
+        left = peeling.add(made)
+        if sum(counts) > MOST_PARTNERS and left.mean() > 0.5:
+            break
+        # Columns that shared a class must not do so again, as they would with a common factor.
+        least = max(2, math.ceil(1.2 * (counts[0] - peeling.found_per_entry)))
+        if len(counts) > 1 and left.mean() > 0.5:
+            least = max(least, max(counts))
+        classes = next(it for it in itertools.count(least) if math.gcd(it, math.prod(counts)) == 1)
+    is_dense |= np.bincount(peeling.rows, left, len(partners)) > UNEXPLAINED * lengths
+    if not counts:
+        return Pattern(rows[:0], rows[:0], np.zeros(0), np.unique(rows[wanted]))
+    first, second, values = peeling.pairs()
+    kept = ~is_dense[peeling.rows[first]]
+    return Pattern(
+        entries[first[kept]], entries[second[kept]], values[kept], np.flatnonzero(is_dense)
+    )
+
+
+def _count_partners(
+    rows: Places,
+    columns: Places,
+    entries: Places,
+    steps: Reals,
+    ask: Difference,
+    seeded: random.Random,
+) -> Reals:
+    """For each function: how many entries one of its columns changes, on average."""
+    moved = np.zeros(len(steps), bool)
+    moved[columns[seeded.sample(range(len(columns)), min(SAMPLED, len(columns)))]] = True
+    if not (found := ask(steps * moved)):
+        return np.full(rows.max() + 1, np.inf)
+    own, lengths = np.bincount(rows, moved[columns]), np.bincount(rows)
+    share = np.bincount(rows, found[1][entries] != 0) / np.maximum(lengths, 1)
+    return np.asarray(-np.log1p(-share) * lengths / np.maximum(own, 1))  # the columns overlap
+
+
+def _probe(
+    columns: Places,
+    entries: Places,
+    count: int,
+    steps: Reals,
+    ask: Difference,
+    seeded: random.Random,
+) -> _Round | None:
+    involved = np.unique(columns)
+    shuffled = involved[np.argsort(np.frombuffer(seeded.randbytes(8 * len(involved)), "<u8"))]
+    classes, labels = np.full(len(steps), -1, np.intp), np.ones(len(steps))
+    classes[involved] = np.arange(len(involved)) % count
+    labels[shuffled] = 1 + (1 + np.arange(len(shuffled))) / len(shuffled)
+    made = _Round(classes, np.zeros((2, len(steps))), np.empty((2, count, len(entries))))
+    for kind, stretched in enumerate((steps, steps * labels)):
+        for number in range(count):
+            if not (found := ask(stretched * (classes == number))):
+                return None
+            made.steps[kind] += found[0]
+            made.changes[kind, number] = found[1][entries]
+    return made
+
+
+class _Peeling:
+    def __init__(self, rows: Places, columns: Places, noise: Reals) -> None:
+        self.rows, self.columns, self._noise = rows, columns, noise
+        self._width = int(columns.max(initial=0)) + 1
+        keys = rows * self._width + columns
+        self._order = np.argsort(keys)
+        self._keys = keys[self._order]
+        self._rounds: list[_Round] = []
+        self._found: list[tuple[Places, Places, Reals]] = []
+        self._closeness, self._is_usual = 0.0, np.zeros(self._width, bool)
+        self._size = np.zeros(len(rows))  # of all the changes of each entry in a round
+
+    def add(self, made: _Round) -> Mask:
+        """Returns the entries whose changes are still not explained."""
+        self._size = np.maximum(self._size, np.abs(made.changes[0]).sum(axis=0))
+        for pairs in self._found:
+            self._take_out(made, *pairs)
+        self._rounds.append(made)
+        for _ in range(MOST_SWEEPS):
+            if not sum(self._sweep(each) for each in self._rounds):
+                break
+        return self._left(SLIGHT)
+
+    def pairs(self) -> tuple[Places, Places, Reals]:
+        """A pair that was found by mistake has been found again, with the opposite value."""
+        count = len(self.rows)
+        own = np.arange(count)
+        first, second, values = map(
+            np.concatenate, zip((own, own, 0.0 * own), *self._found, self._guessed(), strict=True)
+        )
+        summed = SparseMatrix.from_entries((count, count), first, second, values)
+        first, second = summed.index.astype(np.intp), summed.entry_columns().astype(np.intp)
+        return first, second, summed.value
+
+    @property
+    def found_per_entry(self) -> float:
+        return sum(len(pairs[0]) for pairs in self._found) / len(self.rows)
+
+    @property
+    def _error(self) -> Reals:
+        return ACCURACY * self._size + self._noise
+
+    def _sweep(self, made: _Round) -> int:
+        error = self._error
+        number, first = np.nonzero(np.abs(made.changes[0]) > SIGNAL * error)
+        plain, stretched = made.changes[:, number, first]
+        ratio = stretched / plain
+        moved = np.flatnonzero((made.classes >= 0) & (made.steps[0] != 0))
+        codes = 4 * made.classes[moved] + made.steps[1, moved] / made.steps[0, moved]
+        order = np.argsort(codes)
+        codes, wanted = codes[order], 4 * number + ratio.clip(0.5, 2.5)
+        nearest = ((codes[1:] + codes[:-1]) / 2).searchsorted(wanted)
+        column = moved[order[nearest]]
+        keys = self.rows[first] * self._width + column
+        place = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)
+        mismatch = np.abs(codes[nearest] - wanted) * np.abs(plain)
+        second = self._order[place]
+        is_found = (mismatch <= error[first]) & (self._keys[place] == keys)
+        if len(made.changes[0]) == 1 and len(self._rounds) == 1:  # all else is likelier by chance
+            is_found &= second == first
+        elif is_found.any():
+            size, offsets = self._size[first], column - self.columns[first]
+            spacing = len(made.changes[0]) / len(codes) * np.abs(plain)  # of the labels
+            is_found &= self._is_no_chance(mismatch / size, spacing / size, offsets, is_found)
+        first, second = first[is_found], second[is_found]
+        values = plain[is_found] / made.steps[0, column[is_found]]
+        unordered = np.maximum(first, second) * len(self.rows) + np.minimum(first, second)
+        once = np.unique(unordered, return_index=True)[1]
+        first, second, values = first[once], second[once], values[once]
+        apart = first != second
+        pairs = np.append(first, second[apart]), np.append(second, first[apart])
+        self._found.append((*pairs, np.append(values, values[apart])))
+        for each in self._rounds:
+            self._take_out(each, *self._found[-1])
+        return len(first)
+
+    def _is_no_chance(self, mismatch: Reals, spacing: Reals, offsets: Places, among: Mask) -> Mask:
+        """Two columns may pass for a third. A true match is far closer than chance makes likely, or
+        lies at a usual distance from the diagonal.
+        """
+        self._closeness = self._closeness or float(np.quantile(mismatch[among], 0.3)) + ROUNDING
+        distances = np.abs(offsets)
+        counts = np.bincount(distances[among], minlength=self._width)
+        self._is_usual |= counts >= max(USUAL_SHARE * len(self.rows), USUAL_COUNT)
+        limit = np.minimum(CLOSE * self._closeness, CHANCE * spacing)
+        is_close = (mismatch <= limit) & (self._closeness <= CHANCE * spacing)
+        return np.asarray(is_close | self._is_usual[distances])
+
+    def _left(self, margin: float) -> Mask:
+        left = [(np.abs(it.changes) > margin * self._error).any(axis=(0, 1)) for it in self._rounds]
+        return np.asarray(np.any(left, axis=0))
+
+    def _guessed(self) -> tuple[Places, Places, Reals]:
+        """Terms too slight to have shown their labels are taken to lie at the usual distances."""
+        offsets = np.flatnonzero(self._is_usual)
+        offsets, first = np.append(offsets, -offsets), np.flatnonzero(self._left(SIGNAL))
+        first, columns = (
+            np.repeat(first, len(offsets)),
+            np.add.outer(self.columns[first], offsets).ravel(),
+        )
+        keys = self.rows[first] * self._width + columns
+        place = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)
+        exists = (self._keys[place] == keys) & (columns >= 0) & (columns < self._width)
+        first, second = first[exists], self._order[place[exists]]
+        return np.append(first, second), np.append(second, first), np.zeros(2 * len(first))
+
+    def _take_out(self, made: _Round, first: Places, second: Places, values: Reals) -> None:
+        columns = self.columns[second]
+        for kind in range(2):
+            terms = values * made.steps[kind, columns]
+            np.subtract.at(made.changes[kind], (made.classes[columns], first), terms)

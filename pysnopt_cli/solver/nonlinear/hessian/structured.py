@@ -1,0 +1,316 @@
+"""The Hessian from first derivatives alone, as a sum of one small part for each function.
+
+Every step gives each function its own secant equation, so the parts are learnt side by side
+(Griewank and Toint 1982). Differences of gradients replace them when they predict badly, and the
+steps that this has spoilt have come to cost what the differences do.
+"""
+
+import random
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions
+from pysnopt_cli.solver.nonlinear.hessian.bfgs import LimitedMemory
+from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
+from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
+from pysnopt_cli.solver.nonlinear.hessian.sparsity import find_pattern
+from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
+from pysnopt_cli.solver.nonlinear.trail import Evaluation
+
+LARGEST_BLOCK = 30  # variables; the Hessian of a function of more is searched for its pattern
+ROUNDING = 1e-12  # of a function's largest derivative: a smaller change in another is none
+INTERVAL = 1e-8  # of 1 + |x|, for differences of gradients
+NEARBY = 1e-4  # of 1 + |x|: how far from the first point the structure is looked for
+# Relative errors in the secant equations, summed since the last differences: one that spoils no
+# ordinary step, and one that does not even explain the need for a shift.
+ACCURATE, EXACT = 1e-2, 1e-5
+PRICE = 1.0  # of a difference, in spoilt steps
+FIRST_CREDIT = 12.0  # the steps that having no differences at all is expected to spoil
+DOUBT_PRICE = 0.3  # of a difference, in steps of any kind, when a shift is suddenly needed
+BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
+MOST_SEARCHES = 3
+
+
+class StructuredHessian(Hessian):
+    def __init__(self, model: ScaledModel, price: float | None = None, dense: bool = False) -> None:
+        """`price` is that of a difference. If `dense`, no function is searched for its pattern."""
+        self._model, self._price = model, PRICE if price is None else price
+        self._positions = self._rows, self._columns = entry_positions(model.gate.functions)
+        self._order = model.nonlinear_columns
+        self._units = model.column_units[self._columns]
+        self._is_movable = (model.lower < model.upper)[self._columns]
+        self._largest_block = self._order if dense else LARGEST_BLOCK
+        self._varies = self._is_movable & dense
+        self._is_dense = np.zeros(model.nonlinear_rows + 1, bool)  # and too long for a block
+        self._is_searched = self._is_dense.copy()
+        self._known: tuple[Places, Places] = self._rows[:0], self._rows[:0]
+        self._searches = 0
+        self._remainder: LimitedMemory | None = None
+        self._last: Point | None = None
+        self._spoilt = self._drift = 0.0  # steps and summed errors, since the last differences
+        self._steps_since, self._was_held_back = 0, False
+        self._is_stale, self._has_learnt = dense, False
+        self._wants_a_look = not dense
+        self._is_warm = model.gate.is_restart  # its first point may be optimal, and need no Hessian
+        self._differenced: Point | None = None
+        self._elements = Elements(self._positions, self._rows[:0], self._known)
+        self.pattern = diagonal_pattern(self._order)
+        self._lay_out()
+
+    @property
+    def is_fresh(self) -> bool:
+        return not self._has_learnt
+
+    @property
+    def is_dense(self) -> bool:
+        return self._remainder is not None
+
+    def at(self, point: Point, pi: Reals) -> Curvature:
+        model, rows = self._model, self._model.nonlinear_rows
+        weights = np.append(-pi[:rows] / model.row_units[:rows], model.weight)
+        if point is not self._last:
+            self.flags = "p  "
+        if self._wants_a_look and (point is not self._last if self._last else not self._is_warm):
+            self._look_around(point)
+        elif self._last and point is not self._last:
+            self._learn(self._last, point, weights)
+        self._last = point
+        if self._is_stale:
+            self._take_differences(point)
+        elements = self._elements
+        terms = elements.values[self._lower] * weights[self._lower_rows]
+        values = self._constant + np.bincount(self._slots, terms, len(self._constant))
+        values[self._diagonal] += self.is_fresh
+        if not self._remainder:
+            return Curvature(values)
+        rest = self._remainder.at(point, pi)
+        values[self._diagonal] += rest.values * self._in_remainder
+        return rest._replace(values=values)
+
+    def update(self, old: Point, new: Point, pi: Reals, length: float, shift: float) -> None:
+        self._was_held_back = shift > 0
+
+    def doubt(self) -> bool:
+        is_sudden = self._drift > EXACT and not self._was_held_back
+        self._is_stale = is_sudden and self._affords(self._steps_since / DOUBT_PRICE)
+        return self._is_stale
+
+    def reset(self) -> bool:
+        had_pairs = bool(self._remainder and self._remainder.reset())
+        if self._has_learnt and self._differenced is not self._last and self._price < np.inf:
+            self._is_stale = True
+        return self._is_stale or had_pairs
+
+    def _look_around(self, point: Point) -> None:
+        """Find the structure a little way from the first point, where terms often vanish."""
+        self._wants_a_look = False
+        model, shares = self._model, random_shares(self._order, random.Random(0))
+        move = displacement(model, point.x, NEARBY * shares * (1 + np.abs(point.x[: self._order])))
+        if not (
+            found := model.gate.explore((point.x + move) * model.column_units, derivatives=True)
+        ):
+            return
+        now = self._derivatives(found)
+        self._varies |= self._is_movable & (
+            np.abs(now - self._derivatives(point.evaluation)) > self._noise(now)
+        )
+        self._find_structure(near := model.view(found))
+        if self._affords(FIRST_CREDIT):
+            self._take_differences(near)
+
+    def _derivatives(self, at: Evaluation) -> Reals:
+        return np.asarray(np.append(at.values.jacobian, at.values.gradient) * self._units)
+
+    def _learn(self, old: Point, new: Point, weights: Reals) -> None:
+        move, now = new.x - old.x, self._derivatives(new.evaluation)
+        if not move[: self._order].any():
+            return
+        change = (now - self._derivatives(old.evaluation)) * self._is_movable
+        noise = self._noise(now)
+        if ((np.abs(change) > noise) & ~self._varies).any():
+            self._varies |= np.abs(change) > noise
+            self._find_structure(new)
+        is_rest = self._is_dense[self._rows]
+        residual = change - self._elements.times(move)
+        residual[(np.abs(residual) <= noise) | is_rest] = 0.0
+        self._elements.update(move, residual)
+
+        s, weighted = move[: self._order], weights[self._rows]
+        y, missed = (
+            np.bincount(self._columns, weighted * it, self._order) for it in (change, residual)
+        )
+        if self._remainder:
+            rest = np.bincount(self._columns, weighted * change * is_rest, self._order)
+            self._remainder.learn(s * self._in_remainder, rest.astype(float), 1.0)
+        error = float(np.linalg.norm(missed) / max(np.linalg.norm(y), np.finfo(float).tiny))
+        self._drift, self._steps_since = self._drift + error, self._steps_since + 1
+        if self._has_learnt and self._drift > (EXACT if self._was_held_back else ACCURATE):
+            self._spoilt += 1.0 if self._was_held_back else min(error, 1.0)
+        self._has_learnt = True
+        self._is_stale |= self._drift > EXACT and self._spoilt > 0 and self._affords(self._spoilt)
+
+    def _affords(self, credit: float) -> bool:
+        """Whether differences cost no more than this many steps."""
+        return (
+            self._price < np.inf
+            and self._price * (self._elements.colours.max(initial=-1) + 1) <= credit
+        )
+
+    def _noise(self, derivatives: Reals) -> Reals:
+        largest = np.zeros(len(self._is_dense))
+        np.maximum.at(largest, self._rows, np.abs(derivatives))
+        return np.where(
+            self._varies, ROUNDING / 100 * np.abs(derivatives), ROUNDING * largest[self._rows]
+        )
+
+    def _find_structure(self, point: Point) -> None:
+        """After more entries have been seen to vary, or a pattern has proved incomplete."""
+        rows, varies, stated = self._rows, self._varies, self._model.gate.functions.stated_pattern()
+        is_long = np.bincount(rows, varies, len(self._is_dense)) > self._largest_block
+        found = None
+        if stated:
+            self._known, is_long = (
+                _pairs_within(self._positions, varies, stated),
+                np.ones_like(is_long),
+            )
+        elif (wanted := varies & (is_long & ~self._is_searched)[rows]).any():
+            self._is_searched |= is_long
+            self._searches += 1
+            base = self._derivatives(point.evaluation)
+            found = find_pattern(
+                self._positions,
+                wanted,
+                np.abs(base),
+                self._steps(point),
+                lambda it: self._change(point, base, it),
+            )
+            self._is_dense[found.dense_rows] = True
+            self._known = (
+                np.append(self._known[0], found.first),
+                np.append(self._known[1], found.second),
+            )
+        own = np.flatnonzero(varies & (is_long & ~self._is_dense)[rows])
+        keys = np.unique(
+            np.append(self._known[0] * len(rows) + self._known[1], own * (len(rows) + 1))
+        )
+        first, second = np.divmod(keys[~self._is_dense[rows[keys // len(rows)]]], len(rows))
+        before = self._elements
+        self._elements = Elements(
+            self._positions, np.flatnonzero(varies & ~is_long[rows]), (first, second)
+        )
+        self._elements.set_values(before.first, before.second, before.values)
+        if found:
+            self._elements.set_values(found.first, found.second, found.values)
+        rest = self._columns[varies & self._is_dense[rows]]
+        self._in_remainder = np.bincount(rest, minlength=self._order) > 0
+        if len(rest) and not self._remainder:
+            self._remainder = LimitedMemory(self._model)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        """The sum's pattern, with the diagonal and the model's quadratic term."""
+        model, elements, order = self._model, self._elements, self._order
+        down, across = self._columns[elements.first], self._columns[elements.second]
+        self._lower = np.flatnonzero(down >= across)
+        self._lower_rows = self._rows[elements.first[self._lower]]
+        parts = [np.arange(order) * (order + 1), (across * order + down)[self._lower]]
+        terms = np.zeros(0)
+        if quadratic := model.gate.problem.quadratic:
+            quadratic = quadratic.select(quadratic.index >= quadratic.entry_columns())
+            down, across = (
+                quadratic.index.astype(np.intp),
+                quadratic.entry_columns().astype(np.intp),
+            )
+            terms = (
+                model.weight
+                * quadratic.value
+                * model.column_units[down]
+                * model.column_units[across]
+            )
+            parts.append(across * order + down)
+        assert self.pattern
+        earlier = self.pattern.entry_columns().astype(np.intp) * order + self.pattern.index
+        keys, places = np.unique(np.concatenate((*parts, earlier)), return_inverse=True)
+        self._diagonal, self._slots, fixed, _ = np.split(
+            places, np.cumsum([order, len(self._lower), len(terms)])
+        )
+        self._constant = np.bincount(fixed, terms, len(keys)).astype(float)
+        if len(keys) > len(earlier):
+            across, down = np.divmod(keys, order)
+            self.pattern = SparseMatrix.from_entries(
+                (order, order), down, across, np.zeros(len(keys))
+            )
+
+    def _steps(self, point: Point) -> Reals:
+        """Away from the nearer bound, and short of the other even when doubled."""
+        model, x = self._model, point.x
+        below, above = x - model.lower[: len(x)], model.upper[: len(x)] - x
+        length = np.minimum(INTERVAL * (1 + np.abs(x)), np.maximum(below, above) / 2)
+        return np.asarray(np.where(above < below, -length, length))
+
+    def _change(self, point: Point, base: Reals, wish: Reals) -> tuple[Reals, Reals] | None:
+        x = point.x + wish
+        found = self._model.gate.explore(x * self._model.column_units, derivatives=True)
+        return found and (x - point.x, self._derivatives(found) - base)
+
+    def _take_differences(self, point: Point) -> None:
+        self._is_stale, self._spoilt, self._differenced, self._has_learnt = False, 0.0, point, True
+        self._drift, self._steps_since = 0.0, 0
+        if not len(self._elements.values):
+            self._find_structure(point)
+        elements, steps, base = (
+            self._elements,
+            self._steps(point),
+            self._derivatives(point.evaluation),
+        )
+        colours = np.append(elements.colours, np.full(len(steps) - len(elements.colours), -1))
+        taken, changes = (
+            np.zeros(len(steps)),
+            np.full((colours.max(initial=-1) + 1, len(base)), np.nan),
+        )
+        for number in range(len(changes)):
+            if found := self._change(point, base, steps * (colours == number)):
+                taken += found[0]
+                changes[number] = found[1]
+        elements.set_from_differences(taken, changes)
+        self.flags = "d  "
+        is_checked = self._is_searched & ~self._is_dense
+        if is_checked.any() and self._searches < MOST_SEARCHES:
+            self._check_patterns(point, base, steps, is_checked)
+
+    def _check_patterns(self, point: Point, base: Reals, steps: Reals, rows: Mask) -> None:
+        """One more difference. A pattern that was found where terms vanish may lack them."""
+        wish = steps * np.abs(random_shares(len(steps), random.Random(self._searches)))
+        if not (found := self._change(point, base, wish)):
+            return
+        missed, whole = (
+            np.bincount(self._rows, np.abs(it) * self._is_movable, len(rows))
+            for it in (found[1] - self._elements.times(found[0]), found[1])
+        )
+        belied = rows & (missed > BELIED * whole)
+        if not belied.any():
+            self._searches += 1
+            return
+        self._is_searched &= ~belied
+        self._varies |= (found[1] != 0) & self._is_movable & belied[self._rows]
+        self._find_structure(point)
+
+
+def _pairs_within(
+    positions: tuple[Places, Places], wanted: Mask, triangle: SparseMatrix
+) -> tuple[Places, Places]:
+    """The pairs of wanted entries of one function whose columns the pattern joins."""
+    rows, columns = positions
+    entries, order = np.flatnonzero(wanted), triangle.column_count
+    counts = np.diff(triangle.start)[columns[entries]]
+    first = np.repeat(entries, counts)
+    within = np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
+    sought = rows[first] * order + triangle.index[triangle.start[columns[first]] + within]
+    entries = entries[np.argsort(rows[entries] * order + columns[entries])]
+    keys = rows[entries] * order + columns[entries]
+    place = np.minimum(keys.searchsorted(sought), len(keys) - 1)
+    first, second = first[keys[place] == sought], entries[place[keys[place] == sought]]
+    return np.append(first, second), np.append(second, first)

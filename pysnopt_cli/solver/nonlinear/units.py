@@ -1,0 +1,242 @@
+"""The units in which a nonlinear model is solved, from its bounds, its point and its derivatives.
+
+Each estimate changes with the model's own units, so the scaled model hardly depends on them. One
+that is near 1 is taken to be 1: an author's choice is better than a guess from a single point.
+"""
+
+import math
+
+import numpy as np
+
+from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.linalg.scaling import choose_scales
+from pysnopt_cli.solver.nonlinear.gate import Gate
+from pysnopt_cli.solver.nonlinear.moves import displacement, feasible_move
+from pysnopt_cli.solver.nonlinear.scaled import Scales
+from pysnopt_cli.solver.nonlinear.survey import Survey, lower_median
+from pysnopt_cli.solver.nonlinear.trail import Evaluation
+
+NEAR_ONE = 2.0**7  # a size within this factor of 1 is left alone
+LARGE_START = 2.0**10  # the same for a start, since the methods allow for a large x by themselves
+DERIVED = 2.0**14  # and for a size that derivatives suggest, which a fine mesh may do wrongly
+NEGLIGIBLE = 1e-12  # of the largest column: a smaller value may be a zero but for rounding
+TRIAL_MOVE, ERRATIC = 0.1, 1e3  # a size is refuted if this share of it multiplies a slope by this
+STEEPEST = 100.0  # a function that is scaled down keeps derivatives of this size (as in IPOPT)
+GENTLEST = 8.0  # an objective that is scaled up gets terms that add up to this
+LARGEST_EQUILIBRATION = 32.0  # of a nonlinear column: the first Jacobian says little of later ones
+WIDEST = 2.0**200  # a unit or its inverse; their products must not overflow
+
+MOST_RESCALINGS = 5
+MISSCALED = 64.0  # the factor by which a unit must be off for a method to begin again
+MISSCALED_OBJECTIVE = 2.0**12  # the same for the objective, to which the methods adapt better
+UNRESOLVED = 1e-2  # of its own slope: a reduced gradient that the method has hardly worked on
+HIDDEN = 1e-3  # of the objective's variation: a gain that the method can hardly see
+
+
+def first_units(gate: Gate, x: Reals) -> Scales:
+    """Before the functions have been called: from the start, the bounds and the linear rows."""
+    matrix = gate.problem.matrix
+    linear = matrix.select(matrix.index >= gate.nonlinear_rows)
+    violation, distance = _distances(gate, linear.times(x))
+    violation[: gate.nonlinear_rows] = distance[: gate.nonlinear_rows] = 0.0
+    gate.typical[:] = _column_sizes(gate, x, linear, violation, None)
+    return _as_asked(gate, linear, _row_units(linear, gate.typical, x, distance), 1.0)
+
+
+def units_at(gate: Gate, at: Evaluation, steep: float, warm: bool, pushed: float = 0.0) -> Scales:
+    """An objective is scaled down if derivatives exceed `steep`, and never up at a warm start.
+
+    There the gradient is small because the point is good. A value within `pushed` units of zero
+    may be one that the method has moved off its bound.
+    """
+    matrix, gradient = gate.jacobian(at), np.abs(gate.gradient(at)) * gate.has_objective
+    violation, distance = _distances(gate, gate.activity(at))
+    if not gate.rescalings:
+        gate.typical[:] = _column_sizes(gate, at.x, matrix, violation, gradient, pushed)
+        _refute_sizes(gate, at, matrix, gradient)
+    slopes = gradient * gate.typical
+    objective = _objective_unit(slopes, gradient @ np.maximum(gate.typical, np.abs(at.x)), steep)
+    rows = _row_units(matrix, gate.typical, at.x, distance)
+    units = _as_asked(gate, matrix, rows, max(objective, 1.0) if warm else objective)
+    if gate.control.options.scale_option:
+        return _equilibrated(gate, matrix, units)
+    return units
+
+
+def revised_units(units: Scales, survey: Survey) -> Scales | None:
+    """Better units for a point at which a method is stuck or was refused, if these are far off."""
+    gate, x, n = survey.gate, survey.evaluation.x, len(survey.size)
+    if gate.rescalings >= MOST_RESCALINGS or gate.control.options.scale_option in (0, 1):
+        return None
+    old = units.variables[:n]
+    columns = np.where(
+        survey.size > LARGE_START * old, survey.size, np.minimum(old, survey.typical)
+    )
+    last_step = np.abs(gate.trail.visits[-min(len(gate.trail.visits), 3)].evaluation.x - x)
+    has_settled = (np.abs(x) > MISSCALED * last_step) & (MISSCALED * np.abs(x) < old)
+    columns = np.where(has_settled & (old > 1), np.maximum(np.abs(x), 1.0), columns)
+    pressing = survey.pressing_gradient()
+    variation = survey.typical_variation()
+    is_hidden = (pressing > UNRESOLVED * survey.slope) & (pressing * old < HIDDEN * variation)
+    is_hidden &= pressing * old > np.finfo(float).eps * variation
+    is_hidden &= pressing > HIDDEN * survey.first_slopes  # or it has flattened out, as exp(-x) does
+    wanted = np.minimum(0.1 * variation / pressing, survey.point.room[:n])
+    columns = np.where(is_hidden, np.maximum(wanted, columns), columns)
+    columns = _power_of_two(np.where(_is_far(columns / old, MISSCALED / 8), columns, old))
+
+    objective, steepest = units.objective, float((survey.slope * columns).max(initial=0.0))
+    if 0 < MISSCALED_OBJECTIVE * steepest < objective:
+        objective = float(_power_of_two(np.float64(steepest / GENTLEST)))
+    matrix = gate.jacobian(survey.evaluation)
+    distance = np.maximum(_distances(gate, survey.point.value[n:])[1], survey.row_variation)
+    rows = _row_units(matrix, columns, x, distance)
+    revised = Scales(np.concatenate((columns, rows)), objective)
+    change = np.append(revised.variables / units.variables, max(units.objective / objective, 1.0))
+    if not _is_far(change, MISSCALED).any():
+        return None
+    gate.rescalings += 1
+    gate.typical[:] = columns
+    return revised
+
+
+def _column_sizes(
+    gate: Gate,
+    x: Reals,
+    matrix: SparseMatrix,
+    violation: Reals,
+    gradient: Reals | None,
+    pushed: float = 0.0,
+) -> Reals:
+    """|x_j| here or at the model's own start, unless that is small and the rows say otherwise.
+
+    A row says how large x_j must be for its term to match the row's largest, or its violation.
+    """
+    n, size = len(x), np.abs(x)
+    is_residue = (size <= NEGLIGIBLE * size.max(initial=0.0)) | (size <= pushed * gate.typical)
+    size = np.maximum(np.where(is_residue, 0.0, size), gate.stated_size)
+    lower, upper = gate.problem.lower[:n], gate.problem.upper[:n]
+    entries, columns = np.abs(matrix.value), matrix.entry_columns()
+    rounding = (
+        NEGLIGIBLE * size.max(initial=0.0) * np.bincount(matrix.index, entries, len(violation))
+    )
+    row_size = np.where(violation > rounding, violation, 0.0)
+    np.maximum.at(row_size, matrix.index, entries * size[columns])
+    matching = row_size[matrix.index] / entries
+    said = (matching > 0) & (matching < np.inf)
+    least, most = np.full(n, np.inf), np.zeros(n)
+    np.minimum.at(least, columns[said], matching[said])
+    np.maximum.at(most, columns[said], matching[said])
+    if gradient is not None and (terms := gradient * size).any():
+        sloped = gradient > 0
+        least = np.minimum(least, lower_median(terms) / gradient, where=sloped, out=least)
+        most = np.maximum(most, terms.max() / gradient, where=sloped, out=most)
+    is_said, farthest = most > 0, np.maximum(np.abs(lower), np.abs(upper))
+    least = np.minimum(least, farthest)
+    most = np.minimum(np.where(is_said, most, size.max(initial=0.0) or np.inf), farthest)
+    is_zero = size == 0
+
+    units = np.where(size > LARGE_START, size, 1.0)
+    units = np.minimum(units, np.maximum(upper - lower, 1.0), where=lower < upper, out=units)
+    is_small = (most > 0) & ((most * DERIVED < 1) | (farthest * NEAR_ONE < 1))
+    units = np.where(is_small, np.maximum(np.minimum(least, most), size), units)
+    units = np.where(is_zero & is_said & (least > DERIVED), least, units)
+    is_unknown = is_zero & ~is_said & (units == 1)
+    if is_unknown.any():  # it is taken to be like the others, if they agree
+        known = units[is_said & (lower < upper)]
+        if len(known) > 1:
+            like_others = min(max(1.0, known.min()), known.max())
+            units[is_unknown] = np.minimum(like_others, np.maximum(farthest[is_unknown], 1.0))
+    return _power_of_two(units)
+
+
+def _refute_sizes(gate: Gate, at: Evaluation, matrix: SparseMatrix, gradient: Reals) -> None:
+    """A slope that is nearly zero by chance suggests a huge size. A trial move shows that."""
+    order = gate.nonlinear_columns
+    guessed = (gate.typical > DERIVED * np.maximum(np.abs(at.x), 1.0))[:order]
+    if not guessed.any():
+        return
+    move = displacement(gate.problem, at.x, TRIAL_MOVE * guessed * gate.typical[:order])
+    if gate.keeps_linear_rows:
+        survey = Survey(gate, at, np.zeros(matrix.row_count))
+        move = feasible_move(survey, move, ignored_rows=gate.nonlinear_rows)
+    if not (found := gate.explore(at.x + move, derivatives=True)):
+        gate.typical[:order][guessed] = 1.0
+        return
+    here = _steepest_entries(gate, matrix, gradient)[:order]
+    there = _steepest_entries(gate, gate.jacobian(found), np.abs(gate.gradient(found)))[:order]
+    refuted = guessed & (there > ERRATIC * here) & (here > 0)
+    doubling = gate.typical[:order] * here / there  # about where a parabola's slope has doubled
+    gate.typical[:order][refuted] = _power_of_two(np.where(doubling > DERIVED, doubling, 1.0))[
+        refuted
+    ]
+
+
+def _steepest_entries(gate: Gate, matrix: SparseMatrix, gradient: Reals) -> Reals:
+    steepest = gradient * gate.has_objective
+    np.maximum.at(steepest, gate.columns, np.abs(matrix.value))
+    return steepest
+
+
+def _row_units(matrix: SparseMatrix, columns: Reals, x: Reals, distance: Reals) -> Reals:
+    """A steep row is scaled down. One is scaled up if its terms and its slack are all small."""
+    entries, owners = np.abs(matrix.value), matrix.entry_columns()
+    steepest = np.zeros(matrix.row_count)
+    np.maximum.at(steepest, matrix.index, entries * columns[owners])
+    terms = entries * np.maximum(columns, np.abs(x))[owners]
+    size = np.maximum(np.bincount(matrix.index, terms, matrix.row_count), distance)
+    small = (size > 0) & (size < 1 / NEAR_ONE)
+    return _power_of_two(np.where(small, size, np.maximum(steepest / STEEPEST, 1.0)))
+
+
+def _objective_unit(slopes: Reals, terms: float, steep: float) -> float:
+    """The sum of the terms does not shrink as a mesh is refined, although each slope does."""
+    steepest = float(slopes.max(initial=0.0))
+    if steepest > steep:
+        return float(_power_of_two(np.float64(steepest / STEEPEST)))
+    if 0 < terms < 1 / GENTLEST:
+        return float(_power_of_two(np.float64(terms / GENTLEST)))
+    return 1.0
+
+
+def _distances(gate: Gate, activity: Reals) -> tuple[Reals, Reals]:
+    """Each row's violation, and its distance from the nearest of its bounds."""
+    n = gate.problem.column_count
+    below, above = gate.problem.lower[n:] - activity, activity - gate.problem.upper[n:]
+    outside = np.maximum(below, above)
+    return np.maximum(outside, 0.0), np.abs(outside)
+
+
+def _as_asked(gate: Gate, matrix: SparseMatrix, rows: Reals, objective: float) -> Scales:
+    """`Scale option` 0 scales nothing, and 1 nothing that is nonlinear."""
+    n, option = matrix.column_count, gate.control.options.scale_option
+    variables = np.concatenate((gate.typical, rows))
+    if option == 1:
+        variables[: gate.nonlinear_columns] = variables[n : n + gate.nonlinear_rows] = 1.0
+    elif option == 0:
+        variables[:] = 1.0
+    return Scales(variables, 1.0 if option in (0, 1) else objective)
+
+
+def _equilibrated(gate: Gate, matrix: SparseMatrix, units: Scales) -> Scales:
+    """`Scale option` 1 and 2 also bring the entries of each row near one another."""
+    problem, options, n = gate.problem, gate.control.options, matrix.column_count
+    factor = units.variables[matrix.entry_columns()] / units.variables[n + matrix.index]
+    bounded = (np.isfinite(problem.lower) | np.isfinite(problem.upper))[n:]
+    kept = (gate.nonlinear_rows, gate.nonlinear_columns) if options.scale_option == 1 else (0, 0)
+    matrix = matrix.with_values(matrix.value * factor).select(bounded[matrix.index])
+    scaled = choose_scales(matrix, options.scale_tolerance, *kept)
+    curved = scaled.scales[: gate.nonlinear_columns]
+    curved.clip(1 / LARGEST_EQUILIBRATION, LARGEST_EQUILIBRATION, out=curved)
+    scaled.scales[n:] = 1.0  # the active-set method equilibrates the rows in any case
+    scaled.scales *= units.variables
+    gate.control.notify(scaled)
+    return units._replace(variables=scaled.scales)
+
+
+def _is_far(ratio: Reals, factor: float) -> Mask:
+    return np.asarray(np.abs(np.log(ratio)) >= math.log(factor))
+
+
+def _power_of_two(size: Reals | np.float64) -> Reals:
+    return np.asarray(np.exp2(np.rint(np.log2(np.minimum(np.maximum(size, 1 / WIDEST), WIDEST)))))

@@ -1,0 +1,137 @@
+"""The methods for nonlinear models, and the conditions on them, as `plans.py` names them.
+
+SQP keeps a dense reduced Hessian and changes one bound at a time. That suits small models, and warm
+starts with few superbasics. Each method is imported when it first runs.
+"""
+
+import math
+
+import numpy as np
+
+from pysnopt_cli.model.basis import State
+from pysnopt_cli.solver.candidate import Claim, Proposals, Start
+from pysnopt_cli.solver.costs import interior_cost, wants_active_set
+from pysnopt_cli.solver.judge.verdict import Finding
+from pysnopt_cli.solver.linear_methods import (
+    ACTIVE_SET_KEYWORDS,
+    LEAST_VIOLATION,
+    asks_for_interior,
+)
+from pysnopt_cli.solver.planning import Method, Run
+
+LARGE = 300  # columns from which, with Newton's Hessian, the sparse factorization is the cheaper
+MANY_DEGREES = 1000  # of freedom, from which that holds with BFGS
+MANY_SUPERBASICS = 100  # the same for a warm start with the exact Hessian
+FEW_ACTIVE = 0.05  # per column: a warm start with no more is Newton's method on the equations
+ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior method would
+FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
+
+SQP_KEYWORDS = (ACTIVE_SET_KEYWORDS - {"scale_option", "scale_tolerance"}) | {
+    *("major_step_limit", "linesearch_tolerance", "penalty_parameter", "violation_limit"),
+    *("minor_iterations_limit", "new_superbasics_limit", "minor_optimality_tolerance"),
+    *("elastic_mode", "elastic_weight", "elastic_weightmax"),
+    *("proximal_point_method", "proximal_iterations_limit"),
+}
+
+
+def _sqp(run: Run, start: Start, work: float) -> Proposals:
+    from pysnopt_cli.solver.sqp.propose import propose
+
+    return propose(run.gate, start, work)
+
+
+def _interior(run: Run, start: Start, work: float) -> Proposals:
+    from pysnopt_cli.solver.interior.propose import propose
+
+    return propose(run.gate, start)
+
+
+def _linear_rows(run: Run, start: Start, work: float) -> Proposals:
+    return LEAST_VIOLATION.propose(Run(run.gate.linear_part, run.control, None), Start(), work)
+
+
+SQP = Method("the SQP method", _sqp, SQP_KEYWORDS)
+INTERIOR = Method("the interior method", _interior)
+LINEAR_ROWS = Method("elastic mode", _linear_rows, None)  # their least violation, by the simplex
+
+
+def suits_interior(run: Run) -> str:
+    """What makes SQP not worth trying first, if anything does."""
+    problem, options, n = run.problem, run.control.options, run.problem.column_count
+    if wants_active_set(options) or (n < LARGE and not asks_for_interior(run)):
+        return ""
+    if reason := asks_for_interior(run):
+        return reason
+    exact = _is_exact(run)
+    if run.basis:
+        state = run.basis.state
+        count = np.count_nonzero(state == State.SUPERBASIC)
+        if count > (MANY_SUPERBASICS if exact else MANY_DEGREES):
+            return f"for a basis with {count} superbasics"
+        active = np.count_nonzero((state < State.SUPERBASIC) & (problem.lower < problem.upper))
+        few = exact and active <= FEW_ACTIVE * n
+        return f"for a basis with only {active} inequalities active" if few else ""
+    if exact or _is_structured(run):
+        return f"for a model with {n} columns" + " and second derivatives" * exact
+    fixed = int(np.count_nonzero(problem.lower == problem.upper))
+    freedom = min(n - fixed, run.gate.nonlinear_columns)
+    if min(freedom, options.superbasics_limit or freedom) > MANY_DEGREES:
+        return f"for a model with up to {freedom} degrees of freedom"
+    return ""
+
+
+def sqp_work(run: Run) -> float:
+    """With BFGS the interior method is no faster, and SQP is not cut short."""
+    if wants_active_set(run.control.options) or not (_is_exact(run) or _is_structured(run)):
+        return math.inf
+    hessian = run.gate.hessian_pattern if _is_exact(run) else run.gate.pattern
+    assert hessian
+    entries = len(run.gate.pattern.index) + len(hessian.index)
+    return ALLOWANCE * interior_cost(len(run.problem.lower), entries)
+
+
+def doubts_linear_rows(run: Run) -> bool:
+    """SQP found no point that satisfies them."""
+    assert run.last
+    return run.last.candidate.claim is Claim.INFEASIBLE and not run.last.candidate.duals.any()
+
+
+def may_try_interior(run: Run) -> bool:
+    is_allowed = not wants_active_set(run.control.options) and bool(run.gate.trail.visits)
+    return is_allowed and INTERIOR not in run.tried and _is_open(run)
+
+
+def was_warm(run: Run) -> bool:
+    return run.basis is not None and SQP not in run.tried and _is_open(run)
+
+
+def has_paused_sqp(run: Run) -> bool:
+    return SQP in run.paused and _is_open(run)
+
+
+def may_try_sqp(run: Run) -> bool:
+    return SQP not in run.tried and _is_open(run)
+
+
+def left_a_start(run: Run) -> bool:
+    """Where the interior method is stuck at an infeasible point, SQP would be stuck too."""
+    if not run.last or not may_try_sqp(run):
+        return False
+    point = run.last.point
+    return bool(np.abs(point.value).max() < FAR and point.violation.max() < NEARLY_FEASIBLE)
+
+
+def _is_open(run: Run) -> bool:
+    return run.best is None or run.best.finding < Finding.NEARLY_OPTIMAL
+
+
+def _is_exact(run: Run) -> bool:
+    from pysnopt_cli.solver.nonlinear.hessian.choice import is_exact
+
+    return is_exact(run.gate)
+
+
+def _is_structured(run: Run) -> bool:
+    from pysnopt_cli.solver.nonlinear.hessian.choice import is_structured
+
+    return is_structured(run.gate)

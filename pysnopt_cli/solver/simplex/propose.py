@@ -1,0 +1,72 @@
+"""What the simplex method proposes for an LP."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
+from pysnopt_cli.solver.control import HaltError, Reason, RunControl
+from pysnopt_cli.solver.simplex.driver import Simplex
+from pysnopt_cli.solver.simplex.status import Status
+from pysnopt_cli.solver.storage import explain_shortage
+
+# Each attempt goes on from the last basis, with tighter tolerances, the last few with no scales.
+ATTEMPTS = 8
+UNSCALED_ATTEMPT = 5
+
+
+def propose(
+    problem: Problem,
+    control: RunControl,
+    start: Basis | None,
+    is_spent: Callable[[float], bool] | None = None,
+) -> Proposals:
+    """Only the problem's linear parts are read. No lower bound may be above its upper.
+
+    `is_spent` is told the work so far, and says whether that is all that the method may do.
+    """
+    simplex = Simplex(problem, control, start, is_spent=is_spent)
+    try:
+        if start is not None and simplex.is_nearly_optimal():
+            yield _candidate(problem, simplex, Status.OPTIMAL)
+        for attempt in range(ATTEMPTS):
+            if attempt == UNSCALED_ATTEMPT:
+                simplex = Simplex(problem, control, simplex.basis(), scaled=False)
+            if attempt > 0:
+                simplex.tighten()
+            while (status := simplex.optimize()) == Status.PAUSED:
+                yield Candidate(simplex.basis(), simplex.duals(), reason=Reason.OUT_OF_WORK)
+            yield _candidate(problem, simplex, status)
+            if status == Status.INFEASIBLE:
+                break
+        return
+    except HaltError as error:
+        stop = error
+    except MemoryError:
+        stop = explain_shortage(problem, control)
+    if stop.reason is Reason.FACTOR_STORAGE:  # there are no factors to bring the point up to date
+        basis, duals = simplex.abandon(), np.zeros(problem.row_count)
+    else:
+        simplex.settle()
+        basis, duals = simplex.basis(), simplex.duals()
+    yield Candidate(basis, duals, Claim.NONE, stop.reason, stop.cause, stop.count)
+
+
+def propose_proof(problem: Problem, control: RunControl, point: Basis) -> Proposals:
+    """The dual method's Farkas multipliers, which no tolerance on costs blurs, for this point."""
+    for candidate in propose(replace(problem, cost=np.zeros(problem.column_count)), control, None):
+        if candidate.claim is Claim.OPTIMAL:
+            yield replace(candidate, claim=Claim.NONE)
+        else:
+            yield replace(candidate, basis=point)
+        return
+
+
+def _candidate(problem: Problem, simplex: Simplex, status: Status) -> Candidate:
+    ray = simplex.ray()[: problem.column_count] if status == Status.UNBOUNDED else None
+    simplex.settle()
+    duals = simplex.farkas_multipliers if status == Status.INFEASIBLE else simplex.duals()
+    return Candidate(simplex.basis(), duals, Claim[status.name], ray=ray)

@@ -1,0 +1,115 @@
+"""Sparse SQP (Gill, Murray and Saunders, SIAM Review 47, 2005), from its start to its last word."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+from pysnopt_cli.solver.candidate import Claim, Proposals, Start
+from pysnopt_cli.solver.control import HaltError, Reason
+from pysnopt_cli.solver.nonlinear.gate import Gate
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel, Scales
+from pysnopt_cli.solver.nonlinear.units import first_units, units_at
+from pysnopt_cli.solver.nonlinear.verify import verify_derivatives
+from pysnopt_cli.solver.sqp.effort import Effort
+from pysnopt_cli.solver.sqp.iterate import Current
+from pysnopt_cli.solver.sqp.major import End, MajorIterations
+from pysnopt_cli.solver.sqp.proximal import Projector
+from pysnopt_cli.solver.sqp.restoration import Restoration
+from pysnopt_cli.solver.sqp.start import defined_point
+from pysnopt_cli.solver.sqp.subproblem import Subproblem
+from pysnopt_cli.solver.starting import suggested_start, unmoved_candidate
+
+STEEP = 2.0**20  # the method adapts to any gentler objective by itself
+MOST_RESTORATIONS = 8
+TIGHTER = 0.1  # on the violation limit, each time that a feasible point is lost again
+
+
+def propose(gate: Gate, start: Start, work: float) -> Proposals:
+    """If no point satisfies the linear rows, the claim comes without a proof or an evaluation."""
+    problem, effort, search = gate.problem, Effort(work), None
+    x = suggested_start(problem, start.basis)
+    while True:
+        try:
+            if not search:
+                if not (begun := _first_point(gate, start, effort)):
+                    unmoved = unmoved_candidate(problem, start.basis, Reason.STALLED)
+                    yield replace(unmoved, claim=Claim.INFEASIBLE)
+                    return
+                search = _Search(*begun, start, effort)
+                verify_derivatives(gate, search.first.evaluation)
+            yield from search.proposals()
+            return
+        except HaltError as halt:
+            stopped = (
+                search.current.candidate()
+                if search
+                else unmoved_candidate(problem, start.basis, halt.reason, x)
+            )
+            yield replace(stopped, reason=halt.reason, cause=halt.cause, count=halt.count)
+            if halt.reason is not Reason.OUT_OF_WORK:
+                return
+            effort.left = math.inf
+
+
+def _first_point(gate: Gate, start: Start, effort: Effort) -> tuple[ScaledModel, Point] | None:
+    x, known = suggested_start(gate.problem, start.basis), Scales.from_memory(start.memory)
+    model = ScaledModel(gate, known or first_units(gate, x))
+    projector = Projector(model, effort, start.basis)
+    if (feasible := projector.nearest(x / model.column_units, forgiving=True)) is None:
+        return None
+    first = defined_point(model, projector, feasible)
+    if known:
+        return model, first
+    hints = gate.problem.start
+    warm = start.basis is not None or (hints is not None and hints.multipliers is not None)
+    model = model.in_units(units_at(gate, first.evaluation, STEEP, warm))
+    return model, model.view(first.evaluation)
+
+
+class _Search:
+    """The major iterations, and a feasible point for them whenever they end without one."""
+
+    def __init__(self, model: ScaledModel, first: Point, start: Start, effort: Effort) -> None:
+        self.model, self.first, self._effort = model, first, effort
+        subproblem, hints = Subproblem(model, effort), model.gate.problem.start
+        subproblem.pose(first)
+        if start.basis:
+            subproblem.load(start.basis)
+        else:
+            subproblem.start_cold(hints.state if hints else None)
+        self.current = Current(subproblem, first)
+        self._majors = MajorIterations(self.current)
+        duals = hints.multipliers if hints and not start.basis else start.duals
+        self._pi = model.multipliers(duals) if duals is not None and model.weight else None
+        # Equations and inequalities alone are a least-squares problem before anything else.
+        self._tries_least_squares = not start.basis and not model.weight
+
+    def proposals(self) -> Proposals:
+        current, majors = self.current, self._majors
+        if self._tries_least_squares and not self._is_feasible():
+            self._tries_least_squares = False
+            if not self._restoration.attempt():
+                current.point = self.first
+        pi = current.pi if current.pi.any() else self._pi
+        for losses in range(MOST_RESTORATIONS + 1):
+            end = yield from majors.run(None if losses else pi)
+            if end is not End.LOST:
+                yield current.candidate(Claim.OPTIMAL, is_polished=True)
+            if self._is_feasible() or losses == MOST_RESTORATIONS:
+                break
+            if not self._restoration.restore(self.first):
+                yield current.candidate(Claim.INFEASIBLE, is_polished=self._restoration.is_cornered)
+                yield from current.ask_for_units(majors.target)
+                yield current.candidate(reason=Reason.STALLED)
+                return
+            majors.limit_factor = TIGHTER**losses
+        if end is End.CONFINED and self.model.options.changed("violation_limit"):
+            raise HaltError(Reason.VIOLATION_LIMIT)
+        yield current.candidate(Claim.OPTIMAL, reason=Reason.STALLED, is_polished=True)
+
+    @cached_property
+    def _restoration(self) -> Restoration:
+        return Restoration(self.current, self._effort)
+
+    def _is_feasible(self) -> bool:
+        return self.model.measure_violation(self.current.point).is_feasible
