@@ -261,6 +261,9 @@ def _as_scipy(
     solution = result.solution
     causes = result.notes[-1:] if result.exit is Exit.UNDEFINED_FUNCTIONS else ()
     values = solution.basis.value if solution else np.full(len(problem.lower), np.nan)
+    duals = np.full(problem.row_count, np.nan)
+    if solution and not np.isnan(solution.gradient).any():
+        duals = solution.duals
     return _record(
         message=": ".join([result.message, *causes]),
         success=result.exit is Exit.OPTIMAL,
@@ -269,7 +272,7 @@ def _as_scipy(
         x=np.array(result.x) if solution else x0,
         jac=solution and solution.gradient,
         maxcv=largest_excess(problem.lower, values, problem.upper),
-        multipliers=solution and rows.split(solution.duals),
+        multipliers=solution and rows.split(duals),
         nit=result.counts.major_iterations,
         **objective.calls,
         basis=result.basis,

@@ -44,7 +44,7 @@ def analyse(
 
 
 def _range(problem: Problem, result: Result, log: Log, control: RunControl) -> object:
-    if problem.functions is not None or problem.quadratic is not None:
+    if problem.functions is not None or problem.quadratic is not None or problem.complements:
         reason = "the model is not an LP"
     elif result.exit is not Exit.OPTIMAL or not result.solution or log.options.feasible_point:
         reason = "there is no optimum"

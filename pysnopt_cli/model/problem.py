@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from pysnopt_cli.model.arrays import Reals, States
+from pysnopt_cli.model.arrays import Indices, Reals, States
 from pysnopt_cli.model.functions import NonlinearFunctions
 from pysnopt_cli.model.sparse import SparseMatrix
 
@@ -25,6 +25,25 @@ class StartingPoint(NamedTuple):
     # 3 preferred for the basis; 4, 5 kept out of it.
     state: States
     multipliers: Reals | None = None  # per row, signed as duals are
+
+
+class StatedUnits(NamedTuple):
+    """The sizes that the model's author expects. NaN where none is given."""
+
+    variables: Reals  # the columns, then the rows
+    objective: float
+
+
+class Complements(NamedTuple):
+    """Pairs of a row and a column, which hold besides their bounds.
+
+    The row's activity may be above its level only if the column is at its lower bound, and below
+    its level only if the column is at its upper bound.
+    """
+
+    rows: Indices
+    columns: Indices
+    levels: Reals
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +67,8 @@ class Problem:
     quadratic: SparseMatrix | None = None  # n by n, both triangles
     functions: NonlinearFunctions | None = None
     start: StartingPoint | None = None
+    stated_units: StatedUnits | None = None
+    complements: Complements | None = None
     set_names: SetNames = SetNames()  # noqa: RUF009 - immutable
     # The columns that release 0.1.0 found in the same file, if others: its bases count those.
     former_columns: Callable[[], Sequence[str]] | None = None

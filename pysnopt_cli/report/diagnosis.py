@@ -41,7 +41,8 @@ def show_infeasible(
     if stopped:
         log.both("", " The diagnosis was cut short by the time limit or a signal", tone="warning")
     elif not found.conflict and not found.nonlinear_rows:
-        log.both("", " No conflict was found: the model is infeasible by a very small margin")
+        cause = "through its complementarity" if problem.complements else "by a very small margin"
+        log.both("", f" No conflict was found: the model is infeasible {cause}")
     return record
 
 

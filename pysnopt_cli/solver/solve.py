@@ -73,6 +73,10 @@ def _run(problem: Problem, control: RunControl, basis: Basis | None) -> Result:
     if causes.name_crossed_bounds(problem, control):
         unmoved = unmoved_candidate(problem, basis, Reason.CONCLUDED)
         return _conclude(problem, control, Exit.INFEASIBLE, unmoved)
+    if problem.complements:
+        from pysnopt_cli.solver.complementarity.search import solve_complementary
+
+        return solve_complementary(problem, control, basis, _run)
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))

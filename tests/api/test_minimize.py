@@ -200,7 +200,14 @@ def test_the_counts_are_of_real_calls():
     fun, jac = (lambda x, f=f: calls.append(f) or f(x) for f in (bowl, bowl_slope))
     result = ours(fun, np.zeros(40), jac=jac, constraints=DISC)
     assert (result.nfev, result.njev) == (calls.count(bowl), calls.count(bowl_slope))
-    assert result.njev < 5 * result.nit + 5
+    assert result.nfev < 5 * result.nit + 5  # the constraint's differences do not call fun
+
+
+@pytest.mark.parametrize(("fun", "bounds"), [(lambda x: np.nan, None), (bowl, [(2, 1), (0, 1)])])
+def test_what_was_never_computed_is_nan(fun, bounds):
+    result = ours(fun, [0, 0], bounds=bounds, constraints=DISC)
+    assert not result.success and np.isnan([result.fun, result.maxcv, *result.jac]).all()
+    assert np.isnan(result.multipliers).all()
 
 
 def test_a_callback_as_trust_constr_has_it():

@@ -118,6 +118,25 @@ def test_a_relaxed_integer_draws_a_warning(either, model, caplog):
     assert model.x.value == pytest.approx(0.6, 1e-5)
 
 
+def test_scaling_factors(either):
+    """Nothing else shows the sizes: there is no bound and no start."""
+    model = pyo.ConcreteModel()
+    model.pressure, model.amount = pyo.Var(), pyo.Var()
+    p, a = model.pressure / 1e12, model.amount * 1e12
+    model.cost = pyo.Objective(expr=1e-15 * (pyo.cosh(p - 1) + pyo.cosh(a - 2 * p)))
+    model.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.disc = pyo.Constraint(expr=1e9 * (p**2 + a**2) <= 1e9)
+    model.scaling_factor[model.disc] = 1e-9
+    model.scaling_factor.update([(model.pressure, 1e-12), (model.amount, 1e12), (model.cost, 1e15)])
+    assert pyo.check_optimal_termination(either.solve(model, options={"max_iter": 15}))
+    assert [pyo.value(p), pyo.value(a)] == pytest.approx([0.521323, 0.853359], 1e-5)
+    model.pressure.value = model.amount.value = 0
+    unscaled = {"max_iter": 15, "nlp_scaling_method": "none"}
+    assert not pyo.check_optimal_termination(
+        either.solve(model, options=unscaled, load_solutions=False)
+    )
+
+
 def test_an_imported_function(either, tmp_path):
     model, library = pyo.ConcreteModel(), build_library(tmp_path)
     model.product = pyo.ExternalFunction(library=library, function="product")

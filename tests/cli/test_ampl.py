@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from support.command import files_here, pysnopt
-from support.nl_files import EXP, MINUS, PLUS, nl_bytes, square
+from support.nl_files import EXP, LOG, MINUS, PLUS, nl_bytes, square
 
 from pysnopt_cli import Exit
 from pysnopt_cli.formats.nl.sol import result_number
@@ -51,6 +51,14 @@ def test_the_bound_tolerance_is_repeated():
 def test_an_exit_without_a_solution_has_a_sol_file_too():
     assert pysnopt("stub -AMPL total_real_workspace=1").status == 0
     assert answer()[1:] == ([3, 1, 1, 0, 1, 0, 2, 0], "0 544", "")
+
+
+def test_what_was_never_computed_is_left_out():
+    Path("stub.nl").write_bytes(nl_bytes(1, (LOG, "v0"), [(EXP, "v0")], bounds=[(-2, -1)]))
+    assert pysnopt("stub -AMPL").status == 0
+    message, numbers, result, suffixes = answer()
+    assert (numbers[4:8], result) == ([1, 0, 1, 1], "0 506")
+    assert "objective nan" not in message and "rc" not in suffixes
 
 
 def test_every_exit_is_in_its_range():

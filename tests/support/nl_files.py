@@ -76,6 +76,7 @@ def nl_bytes(
     rows=(),
     *,
     row_bounds=None,
+    partners=None,
     bounds=None,
     defined=(),
     cost=None,
@@ -95,7 +96,9 @@ def nl_bytes(
     lines[:0] = [("F", k, 1, -1, name.encode()) for name, k in imported.items()]
     if x is not None:
         lines += [("x", n), *enumerate(map(float, x))]
-    if rows:
+    if partners:  # for each row, the kind of its complementarity and its column
+        lines += [("r",), *(("5 ", *partner) for partner in partners)]
+    elif rows:
         lines += [("r",), *(_bound(*pair) for pair in row_bounds or [FREE] * len(rows))]
     lines += [("b",), *(_bound(*pair) for pair in bounds or [FREE] * n)]
     for start, entries in [*((("J", i), terms[i]) for i in terms), (("G", 0), cost)]:

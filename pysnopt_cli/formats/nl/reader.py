@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,13 @@ from pysnopt_cli.formats.source import Source
 from pysnopt_cli.formats.text import text_blocks
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.options import Options
-from pysnopt_cli.model.problem import Problem, StartingPoint
+from pysnopt_cli.model.problem import Complements, Problem, StartingPoint, StatedUnits
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.model.tape.classify import UndefinedError, add_expressions
 from pysnopt_cli.model.tape.graph import TooDenseError
 from pysnopt_cli.model.tape.kernels import ImportedFunction
 
+_BY_LOWER, _BY_UPPER = 1, 2  # the bits for the bounds of a complementary column
 _BINARY = re.compile(rb"[bzh]\d?\s")
 
 
@@ -48,8 +50,6 @@ def read_nl(
     header = read_header(data, doubts)
     segments = Segments(data, header, options.infinite_bound, doubts, _finder(libraries, doubts))
     del data
-    if segments.partner.any():
-        raise doubts.fault(None, "complementarity constraints are not supported")
     _refuse_incomplete(header, segments, doubts)
     objective = _choose_objective(header, objective_number, doubts)
     if header.integers > 0:
@@ -75,6 +75,7 @@ def read_nl(
         cause = "the Jacobian is too large: very many rows share very large defined variables"
         raise doubts.fault(None, cause) from None
     _refuse_overflow(problem, doubts)
+    problem = _with_units(_with_complements(problem, segments), segments, objective, doubts)
     return NlModel(problem, header, objective, segments.status)
 
 
@@ -95,6 +96,34 @@ def _finder(paths: Sequence[str], doubts: Doubts) -> Callable[[str], ImportedFun
         return libraries.functions[name]
 
     return find
+
+
+def _with_complements(problem: Problem, segments: Segments) -> Problem:
+    """Such a row has come here as an equation, whose right-hand side is the pair's level."""
+    rows = np.flatnonzero(segments.partner_bounds).astype(np.int32)
+    if not len(rows):
+        return problem
+    lower, upper, places = problem.lower.copy(), problem.upper.copy(), problem.column_count + rows
+    upper[places[segments.partner_bounds[rows] & _BY_LOWER > 0]] = np.inf
+    lower[places[segments.partner_bounds[rows] & _BY_UPPER > 0]] = -np.inf
+    pairs = Complements(rows, segments.partner[rows] - 1, problem.lower[places])
+    return replace(problem, lower=lower, upper=upper, complements=pairs)
+
+
+def _with_units(
+    problem: Problem, segments: Segments, objective: int | None, doubts: Doubts
+) -> Problem:
+    """A quantity times its `scaling_factor` is expected to be near 1."""
+    own = 0.0 if objective is None else segments.objective_scaling[objective]
+    factors = np.abs(np.append(segments.scaling, own))
+    if not factors.any():
+        return problem
+    if problem.functions is None:
+        text = "scaling_factor has no effect: an LP or QP is scaled from its coefficients"
+        doubts.add("scaling", None, text, harmless=True)
+        return problem
+    units = 1 / np.where(factors >= np.finfo(float).tiny, factors, np.nan)
+    return replace(problem, stated_units=StatedUnits(units[:-1], float(units[-1])))
 
 
 def _refuse_incomplete(header: Header, segments: Segments, doubts: Doubts) -> None:

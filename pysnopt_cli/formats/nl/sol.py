@@ -38,6 +38,8 @@ def result_number(exit: Exit) -> int:
 def format_sol(model: NlModel, result: Result, message: Sequence[str]) -> Iterator[str]:
     header, objective = model.header, model.objective or 0
     x, duals = (np.zeros(0) if v is None else v for v in (result.x, result.duals))
+    if result.solution and np.isnan(result.solution.gradient).any():
+        duals = np.full(len(duals), np.nan)  # there was nothing to compute them from
     if header.wants_suffixes:  # other callers count the values from the end of the file
         x, duals = (v if np.isfinite(v).all() else v[:0] for v in (x, duals))
     tolerance = [header.bound_tolerance] if header.bound_tolerance else []

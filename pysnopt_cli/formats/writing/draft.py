@@ -51,6 +51,8 @@ class Draft(NamedTuple):
     def of(cls, problem: Problem) -> Self:
         if problem.functions and not isinstance(problem.functions, QuadraticRows):
             raise UnwritableError("it has nonlinear functions, which MPS and LP files cannot hold")
+        if problem.complements:
+            raise UnwritableError("MPS and LP files cannot hold its complementarity constraints")
         n, matrix, objective = problem.column_count, problem.matrix, problem.objective_row
         names, lower, upper = list(problem.row_names), problem.lower[n:], problem.upper[n:]
         terms, added = Terms(matrix.index, matrix.entry_columns(), matrix.value), 0

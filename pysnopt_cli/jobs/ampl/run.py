@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import NamedTuple
 
 from pysnopt_cli.formats.doubts import Doubts
@@ -107,7 +108,10 @@ def _read(path: str, options: Options, keys: Keys) -> tuple[NlModel, Reading]:
     except MemoryError:
         raise ModelError(path, None, "the memory ran out while the model was read") from None
     doubts.deliver(warnings.append)
-    model = model._replace(problem=model.problem.in_sense(options.maximize))
+    problem = model.problem.in_sense(options.maximize)
+    if not keys.uses_scaling_factors:
+        problem = replace(problem, stated_units=None)
+    model = model._replace(problem=problem)
     return model, Reading(model.problem, time.perf_counter() - started, warnings)
 
 

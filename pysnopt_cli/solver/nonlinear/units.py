@@ -41,7 +41,7 @@ def first_units(gate: Gate, x: Reals) -> Scales:
     violation, distance = _distances(gate, linear.times(x))
     violation[: gate.nonlinear_rows] = distance[: gate.nonlinear_rows] = 0.0
     gate.typical[:] = _column_sizes(gate, x, linear, violation, None)
-    return _as_asked(gate, linear, _row_units(linear, gate.typical, x, distance), 1.0)
+    return _as_asked(gate, linear, _row_units(linear, _columns(gate), x, distance), 1.0)
 
 
 def units_at(gate: Gate, at: Evaluation, steep: float, warm: bool, pushed: float = 0.0) -> Scales:
@@ -55,9 +55,10 @@ def units_at(gate: Gate, at: Evaluation, steep: float, warm: bool, pushed: float
     if not gate.rescalings:
         gate.typical[:] = _column_sizes(gate, at.x, matrix, violation, gradient, pushed)
         _refute_sizes(gate, at, matrix, gradient)
-    slopes = gradient * gate.typical
-    objective = _objective_unit(slopes, gradient @ np.maximum(gate.typical, np.abs(at.x)), steep)
-    rows = _row_units(matrix, gate.typical, at.x, distance)
+    columns = _columns(gate)
+    terms = gradient @ np.maximum(columns, np.abs(at.x))
+    objective = _objective_unit(gradient * columns, terms, steep)
+    rows = _row_units(matrix, columns, at.x, distance)
     units = _as_asked(gate, matrix, rows, max(objective, 1.0) if warm else objective)
     if gate.control.options.scale_option:
         return _equilibrated(gate, matrix, units)
@@ -207,10 +208,23 @@ def _distances(gate: Gate, activity: Reals) -> tuple[Reals, Reals]:
     return np.maximum(outside, 0.0), np.abs(outside)
 
 
+def _columns(gate: Gate) -> Reals:
+    """The author's units where there are any. The judge keeps to `gate.typical`."""
+    stated, typical = gate.problem.stated_units, gate.typical
+    return _stated_or(stated.variables[: len(typical)], typical) if stated else typical
+
+
+def _stated_or(stated: Reals | np.float64, estimated: Reals | np.float64) -> Reals:
+    return np.where(np.isnan(stated), estimated, _power_of_two(stated))
+
+
 def _as_asked(gate: Gate, matrix: SparseMatrix, rows: Reals, objective: float) -> Scales:
     """`Scale option` 0 scales nothing, and 1 nothing that is nonlinear."""
     n, option = matrix.column_count, gate.control.options.scale_option
     variables = np.concatenate((gate.typical, rows))
+    if stated := gate.problem.stated_units:
+        variables = _stated_or(stated.variables, variables)
+        objective = float(_stated_or(np.float64(stated.objective), np.float64(objective)))
     if option == 1:
         variables[: gate.nonlinear_columns] = variables[n : n + gate.nonlinear_rows] = 1.0
     elif option == 0:

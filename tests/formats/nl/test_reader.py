@@ -130,7 +130,8 @@ def test_names_of_another_model_are_not_used(tmp_path):
         (b"C1", b"C0", "a second expression"),
         (b"J1", b"J0", "a second list of linear terms"),
         (b"2 7.0", b"2 Infinity", "must be finite"),
-        (b"4 3.0", b"5 1 2", "complementarity constraints are not supported"),
+        (b"4 3.0", b"5 1 4", "no variable 4 to complement"),
+        (b"4 3.0", b"5 4 1", "no complementarity of kind 4"),
         (b"4 3.0", b"4 -1e30", r":\d+: error: nothing can reach the bound -1e\+30"),
         (b"4 3.0", b"2 Infinity", "nothing can reach the bound inf"),
         (b"4 3.0", b"0 0 -1e20", "nothing can reach the bound -1e.20"),
@@ -205,6 +206,8 @@ def test_each_dialect_gives_its_answer_or_names_the_feature(name):
         assert (ran.status, ran.json["objective"]) == (0, pytest.approx(float(best), 1e-5, 1e-6))
     elif note.startswith(("infeasible", "unbounded")):
         assert ran.status == (1 if note.startswith("infeasible") else 2)
+    elif note == "complementarity":
+        assert ran.status == 0
     else:
-        feature = next(word for word in ("complementarity", "imported", "logical") if word in note)
+        feature = next(word for word in ("imported", "logical") if word in note)
         assert ran.status == 40 and feature in ran.err.partition("error:")[2]
