@@ -1,84 +1,171 @@
-# The multifrontal factorization with delayed pivots, and solves with it (Duff and Reid 1983).
+# The factors of a sparse symmetric matrix: the walk over its tree, solves and their refinement.
 #
-# A front is the variables that its children could not eliminate, then its own, then its border.
-# What is left of it waits on a stack for its parent. L and the stack hold packed lower triangles.
+# Threads first take whole subtrees, and then share the large products of the nodes above those.
+# A node's arithmetic is the same whoever does it, and the nodes are counted up in postorder, so
+# nothing that the caller sees depends on the number of threads.
 
 cdef int MOST_REFINEMENTS = 8
 cdef double LEAST_GAIN = 0.3  # refinement ends when a step leaves more than this of the residual
+cdef double ENTRY_COST = 20.0  # of an entry of a front, in multiply-adds
+cdef double THREAD_COST = 4e7  # multiply-adds for each thread that is worth having: some 4 ms
+cdef double SUBTREES = 3.0  # a subtree has at most a thread's share of the cost, divided by this,
+cdef double LEAST_SUBTREE = 1e-3  # and at least this share of the whole
 
 
 class DelayError(Exception):
     pass
 
 
-cdef struct Block:  # what became of a node
-    index_t pivots, rest, delayed  # `rest` counts the rows below the pivots, delayed ones first
-    Py_ssize_t index_start  # of the variables of `rest`
-    Py_ssize_t stack_start
-
-
 @cython.final
 cdef class SymmetricFactors:
     cdef readonly AssemblyTree tree
     cdef readonly Py_ssize_t size
-    cdef bint is_complete
+    cdef readonly int threads
     cdef public index_t most_delayed
-    cdef Front front
+    cdef bint is_complete
+    cdef Counts counts
+    cdef index_t most_negative
+    cdef Py_ssize_t most_entries
+    cdef Nodes nodes
+    cdef list fronts  # one for each thread
+    cdef object team
+    cdef list subtrees  # the first and the last node of each, the costliest first
+    cdef Storage* storages  # one for the rest of the tree, and then one for each of those
+    cdef Py_ssize_t storage_count
     cdef Arena arena
-    cdef Block* blocks
-    cdef index_t* waiting  # nodes whose parent is still to come
-    cdef index_t* index
-    cdef index_t* sequence  # the variable of each pivot
-    cdef index_t* place
-    cdef double* lower
-    cdef double* stack
-    cdef double* inverse
-    cdef double* coupling
+    cdef Inverse* inverse
     cdef double* floor
     cdef double* x
-    cdef double* dense
+    cdef double* y
     cdef double* residual
     cdef double* trial
-    cdef Py_ssize_t index_capacity, lower_capacity, stack_capacity, most_entries
     cdef const index_t[::1] rows, columns
     cdef const double[::1] values, diagonal
 
-    def __init__(self, AssemblyTree tree, rows, columns, poll, Py_ssize_t most_entries):
+    def __init__(
+        self, AssemblyTree tree, rows, columns, poll, Py_ssize_t most_entries, int threads=1
+    ):
         cdef Arena arena = Arena()
         cdef index_t order = tree.order
+        cdef Front front
         if tree.size > most_entries:
             raise MemoryError
         self.tree, self.arena, self.rows, self.columns = tree, arena, rows, columns
-        self.most_entries, self.lower_capacity = most_entries, tree.size
-        self.lower, self.stack = arena.reals(tree.size), arena.reals(0)
-        self.index, self.waiting = arena.indices(0), arena.indices(tree.node_count)
-        self.blocks = <Block*>arena.zeros(tree.node_count * sizeof(Block))
-        self.sequence, self.place = arena.indices(order), arena.indices(order)
-        self.inverse, self.coupling = arena.reals(order), arena.reals(order)
-        self.floor, self.x, self.dense = arena.reals(order), arena.reals(order), arena.reals(order)
+        self.most_entries, self.most_delayed = most_entries, order
+        self.nodes = Nodes()
+        self.nodes.tree = tree
+        self.nodes.blocks = <Block*>arena.zeros(tree.node_count * sizeof(Block))
+        self.nodes.remains = <Remains*>arena.zeros(tree.node_count * sizeof(Remains))
+        self.inverse = <Inverse*>arena.zeros(order * sizeof(Inverse))
+        self.floor, self.x, self.y = arena.reals(order), arena.reals(order), arena.reals(order)
         self.residual, self.trial = arena.reals(order), arena.reals(order)
-        self.most_delayed = order
-        self.front = Front()
-        self.front.variable, self.front.floor = arena.indices(order), self.floor
-        self.front.poll = poll
+        self.threads, self.subtrees = 1, []
+        if threads > 1:
+            self.choose_subtrees(threads)
+        self.allot_storage()
+        if self.threads > 1:
+            from pysnopt_cli.solver.ldl.team import Team
+
+            self.team = Team(self.threads, poll)
+        self.fronts = []
+        for member in range(self.threads):
+            front = Front()
+            front.inverse, front.floor = self.inverse, self.floor
+            front.poll = self.team.check if member else poll
+            self.fronts.append(front)
+
+    def __dealloc__(self):
+        cdef Py_ssize_t k
+        for k in range(self.storage_count):
+            free_chunks(self.storages + k)
+            free(self.storages[k].stack)
+        free(self.storages)
+
+    cdef int choose_subtrees(self, int threads) except -1:
+        """As many threads as the cost repays, and the largest subtrees that can be balanced."""
+        cdef AssemblyTree tree = self.tree
+        cdef Arena scratch = Arena()
+        cdef double* before = scratch.reals(tree.node_count + 1)  # the cost of the earlier nodes
+        cdef index_t* first = scratch.indices(tree.node_count)  # of each node's subtree
+        cdef const Node* node
+        cdef double size, total, cost
+        cdef index_t t
+        for t in range(tree.node_count):
+            node = tree.nodes + t
+            size = node.pivots + node.border
+            cost = (size ** 3 - (<double>node.border) ** 3) / 6 + ENTRY_COST * size * size / 2
+            before[t + 1] = before[t] + NODE_COST + cost
+            first[t] = first[tree.child[node.child_start]] if node.children else t
+        total = before[tree.node_count]
+        self.threads = <int>max(min(threads, total / THREAD_COST), 1)
+        t, found = tree.node_count - 1, []
+        while t >= 0 and self.threads > 1:
+            cost = before[t + 1] - before[first[t]]
+            if cost <= total / (SUBTREES * self.threads):
+                if cost >= LEAST_SUBTREE * total:
+                    found.append((-cost, first[t], t))
+                t = first[t]
+            t -= 1
+        for subtree in sorted(found):
+            self.subtrees.append(subtree[1:])
+        return 0
+
+    cdef int allot_storage(self) except -1:
+        cdef const Node* node
+        cdef Storage* storage
+        cdef Block planned
+        cdef Py_ssize_t k, count = 1 + len(self.subtrees)
+        cdef index_t t
+        self.storages = <Storage*>calloc(count, sizeof(Storage))
+        if self.storages == NULL:
+            raise MemoryError
+        self.storage_count = count
+        for t in range(self.tree.node_count):
+            self.nodes.remains[t].storage = self.storages
+        for k in range(1, count):
+            for t in range(self.subtrees[k - 1][0], self.subtrees[k - 1][1] + 1):
+                self.nodes.remains[t].storage = self.storages + k
+        for t in range(self.tree.node_count):
+            node = self.tree.nodes + t
+            planned.pivots, planned.size = node.pivots, node.pivots + node.border
+            self.nodes.remains[t].storage.taken += entries_of(&planned)
+        for k in range(count):
+            storage = self.storages + k
+            add_chunk(storage, storage.taken)
+        return 0
 
     @property
     def inertia(self):
-        cdef Front front = self.front
-        return self.tree.order - front.negative - front.zero, front.negative, front.zero
+        cdef Counts counts = self.counts
+        return self.tree.order - counts.negative - counts.zero, counts.negative, counts.zero
 
     @property
     def repaired(self):
-        return self.front.repaired
+        return self.counts.repaired
 
     @property
     def refused(self):
-        return self.front.refused
+        return self.counts.refused
 
     def factorize(self, values, diagonal, double threshold, most_negative=None):
+        cdef Front front
+        cdef Py_ssize_t k
         self.values, self.diagonal = values, diagonal
-        self.front.threshold = threshold
-        self.factorize_nodes(self.tree.order if most_negative is None else most_negative)
+        self.nodes.values = &self.values[0] if self.values.shape[0] else NULL
+        self.nodes.diagonal = &self.diagonal[0] if self.diagonal.shape[0] else NULL
+        self.nodes.most_delayed = self.most_delayed
+        self.most_negative = self.tree.order if most_negative is None else most_negative
+        self.counts, self.size, self.is_complete = Counts(0, 0, 0, 0), 0, False
+        for k in range(self.storage_count):
+            empty_storage(self.storages + k)
+        for front in self.fronts:
+            front.threshold, front.team = threshold, None
+        if self.subtrees:
+            self.team.share(self.factorize_subtree, len(self.subtrees))
+        front = self.fronts[0]
+        front.team = self.team
+        with nogil:
+            self.factorize_rest(front)
 
     def factorize_quasidefinite(self, values, diagonal, const double[::1] floor):
         cdef index_t k
@@ -86,187 +173,57 @@ cdef class SymmetricFactors:
             self.floor[k] = floor[self.tree.variable[k]]
         self.factorize(values, diagonal, 0.0)
 
-    cdef int factorize_nodes(self, index_t most_negative) except -1:
-        cdef AssemblyTree tree = self.tree
-        cdef Front front = self.front
-        cdef Block* block
-        cdef index_t t, k, candidates, depth = 0, done = 0
-        cdef Py_ssize_t i, indexed = 0, top = 0
-        front.negative = front.zero = front.repaired = front.refused = self.size = 0
-        self.is_complete = False
-        for t in range(tree.node_count):
-            block = self.blocks + t
-            depth -= tree.nodes[t].children
-            candidates = self.assemble(tree.nodes + t, self.waiting + depth)
-            if tree.nodes[t].children:
-                top = self.blocks[self.waiting[depth]].stack_start
-            front.inverse, front.coupling = self.inverse + done, self.coupling + done
-            block.pivots = front.eliminate(candidates)
-            if front.negative > most_negative:
-                return 0
-            block.rest, block.delayed = front.size - block.pivots, candidates - block.pivots
-            block.index_start, block.stack_start = indexed, top
-            for k in range(block.pivots):
-                self.sequence[done + k] = front.variable[k]
-            top = self.store(block)
-            done += block.pivots
-            indexed += block.rest
-            self.waiting[depth] = t
-            depth += 1
-        self.is_complete = True
-        for k in range(tree.order):
-            self.place[self.sequence[k]] = k
-            self.sequence[k] = tree.variable[self.sequence[k]]
-        for i in range(indexed):
-            self.index[i] = self.place[self.index[i]]
-        return 0
+    def factorize_subtree(self, Py_ssize_t k, int member):
+        """It stops early only at a node where `factorize_rest` will have stopped too."""
+        cdef Front front = self.fronts[member]
+        cdef index_t t, negative = 0, first = self.subtrees[k][0], last = self.subtrees[k][1]
+        cdef Py_ssize_t room = self.most_entries
+        with nogil:
+            for t in range(first, last + 1):
+                self.nodes.factorize(t, front, room)
+                negative += front.counts.negative
+                if self.nodes.remains[t].kind >= TOO_MANY_DELAYS or negative > self.most_negative:
+                    break
+                room -= entries_of(self.nodes.blocks + t)
 
-    cdef index_t assemble(self, const Node* node, const index_t* children) except -1:
-        """Sum a node's entries and its children's remains. Say how many columns are complete."""
-        cdef Front front = self.front
-        cdef const Block* child
-        cdef const Entry* entry
-        cdef const double* source
-        cdef const index_t* border = self.tree.border_variable + node.border_start
-        cdef index_t* place = self.place
-        cdef double* own
-        cdef double* target
-        cdef index_t c, i, j, delayed = 0, placed = 0
-        cdef Py_ssize_t k, n
-        for c in range(node.children):
-            delayed += self.blocks[children[c]].delayed
-        if delayed > self.most_delayed:
-            raise DelayError
-        n = delayed + node.pivots + node.border
-        front.clear(n)
-        own = front.a + delayed * n + delayed
-        for i in range(node.pivots):
-            front.variable[delayed + i] = node.first + i
-            own[i * n + i] = self.diagonal[self.tree.variable[node.first + i]]
-        for i in range(node.border):
-            front.variable[delayed + node.pivots + i] = border[i]
-        for k in range(node.entry_start, node[1].entry_start):
-            entry = self.tree.entries + k
-            own[entry.column * n + entry.row] += self.values[entry.source]
-        for c in range(node.children):
-            child = self.blocks + children[c]
-            border = self.tree.border_place + self.tree.nodes[children[c]].border_start
-            for i in range(child.delayed):
-                place[i], front.variable[placed] = placed, self.index[child.index_start + i]
-                placed += 1
-            for i in range(child.delayed, child.rest):
-                place[i] = delayed + border[i - child.delayed]
-            source = self.stack + child.stack_start
-            for j in range(child.rest):
-                target = front.a + place[j] * n
-                for i in range(j, child.rest):
-                    target[place[i]] += source[i - j]
-                source += child.rest - j
-        return delayed + node.pivots
-
-    cdef Py_ssize_t store(self, const Block* block) except -1:
-        """Move the front into L and onto the stack, and give the stack's new top."""
-        cdef Py_ssize_t i, j, n = self.front.size, pivots = block.pivots, rest = block.rest
-        cdef Py_ssize_t size = self.size + pivots * rest + pivots * (pivots - 1) // 2
-        cdef Py_ssize_t top = block.stack_start + rest * (rest + 1) // 2
-        cdef const double* a = self.front.a
-        cdef double* target
-        if size > self.most_entries:
-            raise MemoryError
-        self.reserve(<void**>&self.lower, &self.lower_capacity, size, sizeof(double))
-        self.reserve(<void**>&self.stack, &self.stack_capacity, top, sizeof(double))
-        self.reserve(
-            <void**>&self.index, &self.index_capacity, block.index_start + rest, sizeof(index_t)
-        )
-        for i in range(rest):
-            self.index[block.index_start + i] = self.front.variable[pivots + i]
-        target = self.lower + self.size
-        for j in range(pivots):
-            for i in range(j + 1, n):
-                target[i - j - 1] = a[j * n + i]
-            target += n - j - 1
-        target = self.stack + block.stack_start
-        for j in range(pivots, n):
-            for i in range(j, n):
-                target[i - j] = a[j * n + i]
-            target += n - j
-        self.size = size
-        return top
-
-    cdef inline int reserve(
-        self, void** array, Py_ssize_t* capacity, Py_ssize_t count, size_t item
-    ) except -1:
-        if count > capacity[0]:
-            array[0] = self.arena.resize(array[0], (count + count // 2) * item)
-            capacity[0] = count + count // 2
-        return 0
-
-    cdef void substitute(self, const double* right, double* solution) noexcept:
-        """solution = inv(P' L D L' P) right. They may be one array."""
-        cdef index_t t, k, order = self.tree.order
-        cdef double* x = self.x
-        cdef const double* column = self.lower
-        cdef double value, carried = 0.0
-        for k in range(order):
-            x[k] = right[self.sequence[k]]
-        k = 0
+    cdef int factorize_rest(self, Front front) except -1 nogil:
+        """The nodes that are in no subtree, and the counts of all."""
+        cdef const Remains* remains
+        cdef index_t t
         for t in range(self.tree.node_count):
-            column = self.forward(self.blocks + t, column, x + k)
-            k += self.blocks[t].pivots
-        for k in range(order):
-            value = self.inverse[k] * x[k] + carried
-            carried = self.coupling[k] * x[k]
-            x[k] = value + self.coupling[k] * x[k + 1] if self.coupling[k] != 0.0 else value
-        k = order
-        for t in range(self.tree.node_count - 1, -1, -1):
-            k -= self.blocks[t].pivots
-            column = self.backward(self.blocks + t, column, x + k)
-        for k in range(order):
-            solution[self.sequence[k]] = x[k]
+            remains = self.nodes.remains + t
+            if remains.storage == self.storages:
+                self.nodes.factorize(t, front, self.most_entries - self.size)
+            if remains.kind == TOO_MANY_DELAYS:
+                with gil:
+                    raise DelayError
+            self.counts.negative += remains.counts.negative
+            self.counts.zero += remains.counts.zero
+            self.counts.repaired += remains.counts.repaired
+            self.counts.refused += remains.counts.refused
+            if self.counts.negative > self.most_negative:
+                return 0
+            self.size += entries_of(self.nodes.blocks + t)
+            if self.size > self.most_entries:
+                out_of_memory()
+        self.is_complete = True
+        return 0
 
-    cdef inline const double* forward(
-        self, const Block* block, const double* column, double* own
-    ) noexcept:
-        cdef const index_t* index = self.index + block.index_start
-        cdef index_t i, j, pivots = block.pivots, rest = block.rest
-        cdef double* dense = self.dense
-        if pivots == 1:
-            for i in range(rest):
-                self.x[index[i]] -= column[i] * own[0]
-            return column + rest
-        for i in range(pivots):
-            dense[i] = own[i]
-        for i in range(rest):
-            dense[pivots + i] = self.x[index[i]]
-        for j in range(pivots):
-            own[j] = dense[j]
-            add_multiple(dense + j + 1, -dense[j], column, pivots + rest - j - 1)
-            column += pivots + rest - j - 1
-        for i in range(rest):
-            self.x[index[i]] = dense[pivots + i]
-        return column
-
-    cdef inline const double* backward(
-        self, const Block* block, const double* column, double* own
-    ) noexcept:
-        """`column` is the end of the block's entries."""
-        cdef const index_t* index = self.index + block.index_start
-        cdef index_t i, j, pivots = block.pivots, rest = block.rest
-        cdef double* dense = self.dense
-        cdef double total = 0.0
-        if pivots == 1:
-            column -= rest
-            for i in range(rest):
-                total += column[i] * self.x[index[i]]
-            own[0] -= total
-            return column
-        for i in range(rest):
-            dense[pivots + i] = self.x[index[i]]
-        for j in range(pivots - 1, -1, -1):
-            column -= pivots + rest - j - 1
-            own[j] -= dot(column, dense + j + 1, pivots + rest - j - 1)
-            dense[j] = own[j]
-        return column
+    cdef void substitute(self, const double* right, double* solution) noexcept nogil:
+        """solution = inv(P' L D L' P) right. They may be one array."""
+        cdef const index_t* variable = self.tree.variable
+        cdef const Inverse* inverse = self.inverse
+        cdef index_t k, order = self.tree.order
+        cdef double* x = self.x
+        cdef double* y = self.y
+        for k in range(order):
+            x[k] = right[variable[k]]
+        forward(self.nodes.blocks, self.tree.node_count, x, y)
+        for k in range(order):
+            y[k] = inverse[k].own * x[k] + inverse[k].coupling * x[inverse[k].mate]
+        backward(self.nodes.blocks, self.tree.node_count, y, x)
+        for k in range(order):
+            solution[variable[k]] = y[k]
 
     def solve(self, const double[::1] right):
         solution = np.empty(self.tree.order)
@@ -283,10 +240,10 @@ cdef class SymmetricFactors:
         cdef index_t order = self.tree.order
         if not right.size:
             return right.copy()
-        sequence = np.asarray(<index_t[:order]>self.sequence)
-        permuted, solution = right[sequence], np.empty(right.shape)
-        substitute_many(self, permuted)
-        solution[sequence] = permuted
+        variable = np.asarray(<index_t[:order]>self.tree.variable)
+        permuted, solution = right[variable], np.empty(right.shape)
+        substitute_many(self.nodes.blocks, self.tree.node_count, self.inverse, permuted)
+        solution[variable] = permuted
         return solution
 
     def refine(self, const double[::1] right, double[::1] solution, const double[::1] allowed):
@@ -312,15 +269,10 @@ cdef class SymmetricFactors:
         """Set residual = right - K x, and give its largest share of what is allowed."""
         cdef double* residual = self.residual
         cdef Py_ssize_t k
-        cdef index_t i, j
         cdef double error = 0.0
         for k in range(self.tree.order):
             residual[k] = right[k] - self.diagonal[k] * x[k]
-        for k in range(self.rows.shape[0]):
-            i, j = self.rows[k], self.columns[k]
-            residual[i] -= self.values[k] * x[j]
-            if i != j:
-                residual[j] -= self.values[k] * x[i]
+        add_symmetric_product(residual, -1.0, self.rows, self.columns, self.values, x)
         for k in range(self.tree.order):
             if not fabs(residual[k]) <= error * allowed[k]:
                 if residual[k] != residual[k]:

@@ -2,25 +2,40 @@
 #
 # Partial L D L' of a dense front, with 1 by 1 and 2 by 2 threshold pivots (Duff and Reid 1983).
 #
-# The lower triangle holds the matrix and then L. The upper receives D L', so that an update is a
-# plain product of two blocks. A pivot passes if it puts nothing above 1 / threshold into L; the
+# The lower triangle of `a` holds the matrix and then L, and `w` receives L D, so that an update is
+# a plain product of two blocks. A pivot passes if it puts nothing above 1 / threshold into L; the
 # candidates that fail are left, up to date, for the parent. Halving the columns recursively puts
-# nearly all the work into large products. Those go to NumPy's BLAS, which is loaded already.
+# nearly all the work into large products.
 
-cdef Py_ssize_t WINDOW = 8  # columns that are eliminated one by one
-cdef Py_ssize_t STRIP = 192  # columns to a product: the half square above the diagonal is wasted
-cdef double BLAS_WORK = 12000.0  # multiply-adds that repay a call through Python
-cdef Py_ssize_t BLAS_DEPTH = 4  # fewer pivots than this do not repay the product's own pass
+cdef enum:
+    WINDOW = 8  # columns that are eliminated one by one
+    BLAS_DEPTH = 12  # fewer pivots or columns than this do not repay BLAS's packing,
+    BLAS_WORK = 200000  # nor do fewer multiply-adds
+    CACHE_WAY = 128  # columns that are a multiple of this apart compete for the same cache lines
+
+cdef double SHARED_WORK = 6e6  # multiply-adds of a product that repay waking other threads
 cdef double POLL_WORK = 5e8  # multiply-adds between two calls of `poll`
 cdef double LOOP_COST = 10.0  # of a step in a plain loop, in multiply-adds of BLAS
 cdef double NEGLIGIBLE = 1e-40  # a column below this is zero
 cdef double CANCELLED = 1e-10  # a 2 by 2 determinant below this share of its terms is noise
 cdef double REPAIR_FACTOR = 100.0  # a lost pivot is put this far above the noise that it shows
 
-cdef object matmul = np.matmul
+
+cdef struct Counts:
+    index_t negative, zero, repaired  # pivots
+    Py_ssize_t refused  # candidates
 
 
-cdef inline double largest_of(const double* a, Py_ssize_t count) noexcept:
+cdef struct Inverse:  # a variable's row of inv(D)
+    double own, coupling
+    index_t mate  # whom it is coupled to
+
+
+cdef int out_of_memory() except -1 with gil:
+    raise MemoryError
+
+
+cdef inline double largest_of(const double* a, Py_ssize_t count) noexcept nogil:
     """In four chains, so that no comparison waits for the one before."""
     cdef double s0 = 0.0, s1 = 0.0, s2 = 0.0, s3 = 0.0
     cdef Py_ssize_t i
@@ -34,62 +49,82 @@ cdef inline double largest_of(const double* a, Py_ssize_t count) noexcept:
 
 @cython.final
 cdef class Front:
-    cdef double* a  # by columns, `size` apart
-    cdef Py_ssize_t size
+    """Each thread has one."""
+
+    cdef double* a  # by columns, `stride` apart
+    cdef double* w
+    cdef Py_ssize_t size, height, stride
     cdef index_t* variable  # of each row and column; swapped along with them
-    # The inverse of D, from the front's first pivot on: its diagonal, and the entry below that.
-    cdef double* inverse
-    cdef double* coupling
+    cdef index_t* place  # of each row of a child,
+    cdef index_t* run  # and how many places from there on are consecutive
+    cdef bint is_permuted
+    cdef Inverse* inverse  # by variable
     cdef double threshold  # 0 takes the pivots as they come
     cdef const double* floor  # then, by variable: the sign and least size that its pivot must have
-    cdef index_t negative, zero, repaired  # pivots so far
-    cdef Py_ssize_t refused  # candidates so far
+    cdef Counts counts  # in this front
     cdef double polled  # multiply-adds since the last call of `poll`
     cdef object poll
+    cdef object team  # that shares large products, or None
+    cdef Product product
 
-    cdef object storage, square, product
-    cdef Py_ssize_t capacity
+    cdef void* storage
+    cdef Py_ssize_t capacity  # in rows and columns
 
-    cdef inline int spend(self, double work) except -1:
+    def __dealloc__(self):
+        free(self.storage)
+
+    cdef inline int spend(self, double work) except -1 nogil:
         self.polled += work
-        if self.polled > POLL_WORK:
-            self.polled = 0.0
-            self.poll()
+        return self.call_poll() if self.polled > POLL_WORK else 0
+
+    cdef int call_poll(self) except -1 with gil:
+        self.polled = 0.0
+        self.poll()
         return 0
 
-    cdef int clear(self, Py_ssize_t size) except -1:
+    cdef inline int clear(self, Py_ssize_t size) except -1 nogil:
         """Begin a front of zeros."""
-        cdef double[::1] view
-        cdef Py_ssize_t j
-        if size > self.capacity:
-            self.capacity = size + size // 8 + WINDOW
-            self.storage = view_base = np.empty(self.capacity * self.capacity)
-            self.product = np.empty(self.capacity * min(self.capacity, STRIP))
-            view = view_base
-            self.a = &view[0]
-        self.size = size
+        cdef Py_ssize_t j, top, height = (size + LANES - 1) & -LANES
+        self.size, self.height, self.is_permuted = size, height, False
+        self.stride = height if height % CACHE_WAY else height + LANES
+        if self.stride > self.capacity:
+            self.grow((self.stride + self.stride // 8 + WINDOW) & -LANES)
         self.spend(LOOP_COST * size * size)
-        if self.square is not None:
-            self.square = None
         if size <= 4 * WINDOW:
-            memset(self.a, 0, size * size * sizeof(double))
+            memset(self.a, 0, size * self.stride * sizeof(double))
         else:
             for j in range(size):
-                memset(self.a + j * size + j, 0, (size - j) * sizeof(double))
+                top = j & -LANES
+                memset(self.a + j * self.stride + top, 0, (height - top) * sizeof(double))
         return 0
 
-    cdef Py_ssize_t eliminate(self, Py_ssize_t candidates) except -1:
+    cdef int grow(self, Py_ssize_t capacity) except -1 nogil:
+        """Only the pages that are used take up memory."""
+        cdef size_t square = capacity * capacity, vector = LANES * sizeof(double)
+        free(self.storage)
+        self.capacity = 0
+        self.storage = calloc(2 * square + 3 * capacity + 2 * LANES, sizeof(double))
+        if self.storage == NULL:
+            out_of_memory()
+        self.capacity = capacity
+        self.a = <double*>((<size_t>self.storage + vector - 1) // vector * vector)
+        self.w = self.a + square
+        self.variable = <index_t*>(self.w + square)
+        self.place, self.run = self.variable + capacity, self.variable + 2 * capacity
+        return 0
+
+    cdef inline Py_ssize_t eliminate(self, Py_ssize_t candidates) except -1 nogil:
         """Pivot on as many of the leading columns as can be, and say how many."""
         cdef Py_ssize_t k, done = self.factor(0, 0, candidates)
         if candidates < self.size:
             self.update(0, done, candidates, self.size)
             return done
         for k in range(done, candidates):  # with all to choose from, only NaN fails
-            self.a[k * self.size + k] = 0.0
-            self.pivot_one(k)
+            self.a[k * self.stride + k] = 0.0
+            self.pivot_one(k, k)
         return candidates
 
-    cdef Py_ssize_t factor(self, Py_ssize_t k, Py_ssize_t fresh, Py_ssize_t end) except -1:
+    cdef Py_ssize_t factor(self, Py_ssize_t k, Py_ssize_t fresh, Py_ssize_t end) except -1 nogil:
         """Columns k to `end` are up to date, and those before `fresh` have failed once."""
         cdef Py_ssize_t done, middle = (fresh + end) // 2
         if end - fresh <= WINDOW:
@@ -99,7 +134,7 @@ cdef class Front:
         self.update(k, done, middle, end)
         return self.factor(done, middle, end)
 
-    cdef Py_ssize_t factor_window(self, Py_ssize_t k, Py_ssize_t end) noexcept:
+    cdef Py_ssize_t factor_window(self, Py_ssize_t k, Py_ssize_t end) noexcept nogil:
         cdef Py_ssize_t j = k, failures = 0
         cdef int taken
         while failures < end - k:
@@ -107,29 +142,25 @@ cdef class Front:
             taken = self.choose(k, j, end)
             if taken == 0:
                 failures += 1
-                self.refused += 1
+                self.counts.refused += 1
             else:
                 if taken == 1:
-                    self.pivot_one(k)
+                    self.pivot_one(k, end)
                 else:
-                    self.pivot_two(k)
-                self.update_by_loops(k, k + taken, k + taken, end)
+                    self.pivot_two(k, end)
                 k += taken
                 failures = 0
             j += 1
         return k
 
-    cdef inline int choose(self, Py_ssize_t k, Py_ssize_t j, Py_ssize_t end) noexcept:
+    cdef inline int choose(self, Py_ssize_t k, Py_ssize_t j, Py_ssize_t end) noexcept nogil:
         """Move column j to k as a pivot, alone or with a partner. Say how many columns moved."""
         cdef double* a = self.a
-        cdef Py_ssize_t i, mate = j, n = self.size
-        cdef double floor, entry, own = a[j * n + j], link = 0.0
+        cdef Py_ssize_t i, mate = j, n = self.stride
+        cdef double entry, own = a[j * n + j], link = 0.0
         cdef double other, own_rest, other_rest, determinant
         if self.threshold == 0.0:
-            floor = self.floor[self.variable[j]]
-            if not own / floor >= 0.5:
-                a[j * n + j] = REPAIR_FACTOR * floor * max(fabs(own / floor), 1.0)
-                self.repaired += 1
+            a[j * n + j] = self.repaired(own, self.variable[j])
             self.swap(k, j)
             return 1
         own_rest = self.largest(k, j, j)
@@ -155,9 +186,9 @@ cdef class Front:
         self.swap(k + 1, max(j, mate))
         return 2
 
-    cdef inline double largest(self, Py_ssize_t k, Py_ssize_t j, Py_ssize_t skip) noexcept:
+    cdef inline double largest(self, Py_ssize_t k, Py_ssize_t j, Py_ssize_t skip) noexcept nogil:
         """The largest entry of column j from row k on, without its diagonal and row `skip`."""
-        cdef Py_ssize_t i, n = self.size
+        cdef Py_ssize_t i, n = self.stride
         cdef double* column = self.a + j * n
         cdef double size = 0.0
         for i in range(k, j):
@@ -166,96 +197,93 @@ cdef class Front:
         if skip > j:
             size = max(size, largest_of(column + j + 1, skip - j - 1))
         skip = max(skip, j)
-        return max(size, largest_of(column + skip + 1, n - skip - 1))
+        return max(size, largest_of(column + skip + 1, self.size - skip - 1))
 
-    cdef inline void swap(self, Py_ssize_t i, Py_ssize_t j) noexcept:
+    cdef inline void swap(self, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
         """Exchange rows and columns i <= j of the lower triangle."""
         cdef double* a = self.a
-        cdef Py_ssize_t t, n = self.size
+        cdef Py_ssize_t t, n = self.stride
         if i == j:
             return
+        self.is_permuted = True
         self.variable[i], self.variable[j] = self.variable[j], self.variable[i]
         a[i * n + i], a[j * n + j] = a[j * n + j], a[i * n + i]
         for t in range(i):
             a[t * n + i], a[t * n + j] = a[t * n + j], a[t * n + i]
         for t in range(i + 1, j):
             a[i * n + t], a[t * n + j] = a[t * n + j], a[i * n + t]
-        for t in range(j + 1, n):
+        for t in range(j + 1, self.size):
             a[i * n + t], a[j * n + t] = a[j * n + t], a[i * n + t]
 
-    cdef inline void pivot_one(self, Py_ssize_t k) noexcept:
-        cdef Py_ssize_t i, n = self.size
-        cdef double* column = self.a + k * n
-        cdef double inverse = 0.0
-        if fabs(column[k]) > NEGLIGIBLE:
-            inverse = 1.0 / column[k]
-            self.negative += inverse < 0
-        else:
-            self.zero += 1
-        self.inverse[k], self.coupling[k] = inverse, 0.0
-        for i in range(k + 1, n):
-            self.a[i * n + k] = column[i]
-            column[i] *= inverse
+    cdef inline double repaired(self, double pivot, index_t variable) noexcept nogil:
+        cdef double floor = self.floor[variable]
+        if (2.0 * pivot >= floor) if floor > 0.0 else (2.0 * pivot <= floor):
+            return pivot
+        self.counts.repaired += 1
+        return REPAIR_FACTOR * floor * max(fabs(pivot / floor), 1.0)
 
-    cdef void pivot_two(self, Py_ssize_t k) noexcept:
-        cdef Py_ssize_t i, n = self.size
+    cdef inline double invert(self, double pivot, index_t variable) noexcept nogil:
+        cdef double inverse = 0.0
+        if fabs(pivot) > NEGLIGIBLE:
+            inverse = 1.0 / pivot
+            self.counts.negative += pivot < 0
+        else:
+            self.counts.zero += 1
+        self.inverse[variable] = Inverse(inverse, 0.0, variable)
+        return inverse
+
+    cdef inline void pivot_one(self, Py_ssize_t k, Py_ssize_t end) noexcept nogil:
+        """Eliminate column k, and bring the columns before `end` up to date."""
+        cdef double inverse = self.invert(self.a[k * self.stride + k], self.variable[k])
+        eliminate_column(self.a, self.w, self.stride, self.height, k, end, inverse)
+
+    cdef void pivot_two(self, Py_ssize_t k, Py_ssize_t end) noexcept nogil:
+        cdef Py_ssize_t i, n = self.stride
         cdef double* left = self.a + k * n
         cdef double* right = left + n
+        cdef double* unscaled = self.w + k * n
         cdef double determinant = left[k] * right[k + 1] - left[k + 1] * left[k + 1]
         cdef double first = right[k + 1] / determinant, second = left[k] / determinant
         cdef double u, v, link = -left[k + 1] / determinant
-        self.negative += 1 if determinant < 0 else 2 * (left[k] < 0)
-        self.inverse[k], self.inverse[k + 1] = first, second
-        self.coupling[k], self.coupling[k + 1] = link, 0.0
+        self.counts.negative += 1 if determinant < 0 else 2 * (left[k] < 0)
+        self.inverse[self.variable[k]] = Inverse(first, link, self.variable[k + 1])
+        self.inverse[self.variable[k + 1]] = Inverse(second, link, self.variable[k])
         left[k + 1] = 0.0
-        for i in range(k + 2, n):
+        for i in range(k + 2, self.size):
             u, v = left[i], right[i]
-            self.a[i * n + k], self.a[i * n + k + 1] = u, v
+            unscaled[i], unscaled[n + i] = u, v
             left[i], right[i] = first * u + link * v, link * u + second * v
+        subtract_product(self.a, self.w, n, self.height, k, k + 2, k + 2, end)
 
-    cdef int update(self, Py_ssize_t k0, Py_ssize_t k1, Py_ssize_t c0, Py_ssize_t c1) except -1:
+    cdef inline int update(
+        self, Py_ssize_t k0, Py_ssize_t k1, Py_ssize_t c0, Py_ssize_t c1
+    ) except -1 nogil:
         """Apply pivots k0 to k1 to columns c0 to c1."""
-        cdef Py_ssize_t i, j, stop, height, n = self.size
-        cdef double work = (k1 - k0) * (c1 - c0) * (n - 0.5 * (c0 + c1))
-        cdef double[::1] product
-        cdef double* source
-        cdef double* target
-        if work < BLAS_WORK or k1 - k0 < BLAS_DEPTH:
-            self.update_by_loops(k0, k1, c0, c1)
-            return 0
-        if self.square is None:
-            self.square = self.storage[: n * n].reshape(n, n)
-        product = self.product
-        while c0 < c1:
-            stop, height = min(c0 + STRIP, c1), n - c0
-            out = self.product[: (stop - c0) * height].reshape(stop - c0, height)
-            matmul(self.square[c0:stop, k0:k1], self.square[k0:k1, c0:], out)
-            for j in range(stop - c0):
-                source, target = &product[j * height], self.a + (c0 + j) * n + c0
-                for i in range(j, height):
-                    target[i] -= source[i]
-            self.spend(<double>(k1 - k0) * (stop - c0) * height)
-            c0 = stop
+        cdef double work = (k1 - k0) * (c1 - c0) * (self.size - 0.5 * (c0 + c1))
+        if work >= BLAS_WORK and min(k1 - k0, c1 - c0) >= BLAS_DEPTH:
+            self.product = Product(self.a, self.w, self.stride, self.size, k0, k1, c0, c1)
+            return self.update_by_tiles(work)
+        if k1 > k0:
+            subtract_product(self.a, self.w, self.stride, self.height, k0, k1, c0, c1)
         return 0
 
-    cdef inline void update_by_loops(
-        self, Py_ssize_t k0, Py_ssize_t k1, Py_ssize_t c0, Py_ssize_t c1
-    ) noexcept:
-        cdef Py_ssize_t i, j, k, n = self.size
-        cdef double w0, w1, w2, w3
-        cdef double* target
-        cdef const double* p
-        for j in range(c0, c1):
-            target, k = self.a + j * n, k0
-            while k + 4 <= k1:
-                p = self.a + k * n
-                w0, w1, w2, w3 = target[k], target[k + 1], target[k + 2], target[k + 3]
-                for i in range(j, n):
-                    target[i] -= w0 * p[i] + w1 * p[n + i] + w2 * p[2 * n + i] + w3 * p[3 * n + i]
-                k += 4
-            while k < k1:
-                p, w0 = self.a + k * n, target[k]
-                if w0 != 0.0:
-                    for i in range(j, n):
-                        target[i] -= w0 * p[i]
-                k += 1
+    cdef int update_by_tiles(self, double work) except -1 nogil:
+        cdef Py_ssize_t tile
+        if dgemm == NULL:
+            find_dgemm()
+        if work >= SHARED_WORK and self.team is not None:
+            return self.share_tiles()
+        for tile in range(tile_count(&self.product)):
+            self.spend(subtract_tile(&self.product, tile))
+        return 0
+
+    cdef int share_tiles(self) except -1 with gil:
+        self.team.share(self.update_tile, tile_count(&self.product))
+        return 0
+
+    def update_tile(self, Py_ssize_t tile, int member):
+        cdef double work
+        with nogil:
+            work = subtract_tile(&self.product, tile)
+            if member == 0:
+                self.spend(work)

@@ -8,12 +8,17 @@ class AssemblyTree:
     size: int  # the entries of its L
 
     def __init__(
-        self, order: int, rows: Indices, columns: Indices, mate: Indices | None = None
+        self,
+        order: int,
+        rows: Indices,
+        columns: Indices,
+        mate: Indices | None = None,
+        poll: Callable[[], None] | None = None,
     ) -> None:
         """Order a symmetric pattern. An entry stands for its mirror image too; repeats add up.
 
         Variables that are each other's `mate` stay side by side, ready to be a 2 by 2 pivot
-        (Duff and Pralet, SIMAX 27, 2005). A single variable is its own mate.
+        (Duff and Pralet, SIMAX 27, 2005). A single variable is its own mate. `poll` may raise.
         """
 
 class DelayError(Exception):
@@ -24,6 +29,7 @@ class SymmetricFactors:
 
     tree: AssemblyTree
     size: int  # the entries of L
+    threads: int  # as many of those offered as the factors are large enough for
     inertia: tuple[int, int, int]  # how many eigenvalues are positive, negative and zero
     most_delayed: int  # may be set; at first there is no limit
     refused: int  # how often a candidate failed the threshold test
@@ -36,6 +42,7 @@ class SymmetricFactors:
         columns: Indices,
         poll: Callable[[], None],
         most_entries: int,
+        threads: int = 1,
     ) -> None:
         """`poll` is called many times a second, and may raise. Too large an L is a MemoryError."""
 

@@ -10,6 +10,7 @@
 
 cdef double DENSE_FACTOR = 10.0  # times sqrt(order): a longer list would make the work quadratic
 cdef index_t SCORE_STEPS = 2  # lists for each unit of the square root of the fill
+cdef Py_ssize_t POLL_REACH = 50000  # variables updated between two calls of `poll`
 
 cdef enum:
     NONE = -1
@@ -43,7 +44,7 @@ cdef class Ordering:
     cdef Py_ssize_t* compared
     cdef Py_ssize_t comparisons
 
-    def __init__(self, index_t order, rows, columns, leader):
+    def __init__(self, index_t order, rows, columns, leader, poll):
         """The entries may lie in either triangle, and may repeat. Each goes with its leader."""
         cdef Arena arena = Arena()
         cdef index_t k
@@ -63,7 +64,7 @@ cdef class Ordering:
         for k in range(SCORE_STEPS * order + 1):
             self.head[k] = NONE
         self.build_graph(rows, columns, leader)
-        self.eliminate_all()
+        self.eliminate_all(poll)
 
     cdef int build_graph(
         self, const index_t[::1] rows, const index_t[::1] columns, const index_t[::1] leader
@@ -106,14 +107,19 @@ cdef class Ordering:
                 self.enlist(i, <index_t>(SCORE_STEPS * self.degree[i] / sqrt(self.weight[i])))
         return 0
 
-    cdef int eliminate_all(self) except -1:
+    cdef int eliminate_all(self, poll) except -1:
         cdef index_t pivot, variable, k, last = NONE
+        cdef Py_ssize_t reached = 0
         while self.remaining > 0:
             while self.head[self.least] == NONE:
                 self.least += 1
             pivot = self.head[self.least]
             self.delist(pivot)
             self.form_element(pivot)
+            reached += self.length[pivot]
+            if reached > POLL_REACH and poll is not None:
+                reached = 0
+                poll()
             self.measure_elements(pivot)
             for k in range(self.length[pivot]):
                 self.prune(pivot, self.pool[self.start[pivot] + k])

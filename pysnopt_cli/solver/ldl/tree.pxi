@@ -7,15 +7,16 @@
 
 # What decides whether a child is merged into its parent, in multiply-adds.
 cdef double NODE_COST = 150.0  # of setting a front up
+cdef double LEAF_COST = 20.0  # the same for a lone pivot without children, which needs no front
 cdef double PASSING_COST = 8.0  # of handing one entry to the parent
 cdef double STORING_COST = 12.0  # of one more entry of L, in the solves of one iteration
-cdef index_t SHORT_LIST = 40  # up to which insertion is the faster sort
+cdef index_t SHORT_LIST = 24  # up to which plain insertion is the faster sort
 
 cdef struct Node:
     index_t first, pivots  # its own variables, in the new numbering
     index_t border  # how many later ones it touches
-    index_t children
-    Py_ssize_t border_start  # in `border_variable` and `border_place`
+    index_t children, child_start  # in `child`
+    Py_ssize_t front_start  # in `front_variable` and `front_place`
     Py_ssize_t entry_start  # in `entries`, up to the next node's
 
 
@@ -24,21 +25,19 @@ cdef struct Entry:
     index_t row, column  # its place in the front; row >= column
 
 
-cdef int compare(const void* a, const void* b) noexcept nogil:
-    return (<const index_t*>a)[0] - (<const index_t*>b)[0]
-
-
 cdef void sort(index_t* items, index_t count) noexcept:
-    cdef index_t k, place, item
-    if count > SHORT_LIST:
-        qsort(items, count, sizeof(index_t), compare)
-        return
-    for k in range(1, count):
-        item, place = items[k], k
-        while place > 0 and items[place - 1] > item:
-            items[place] = items[place - 1]
-            place -= 1
-        items[place] = item
+    """Shell's method, with Knuth's gaps."""
+    cdef index_t k, place, item, gap = 1
+    while count > SHORT_LIST and gap < count // 9:
+        gap = 3 * gap + 1
+    while gap:
+        for k in range(gap, count):
+            item, place = items[k], k
+            while place >= gap and items[place - gap] > item:
+                items[place] = items[place - gap]
+                place -= gap
+            items[place] = item
+        gap //= 3
 
 
 cdef index_t block_of(Ordering ordering, index_t variable) noexcept:
@@ -61,15 +60,16 @@ cdef class AssemblyTree:
     cdef index_t node_count
     cdef Node* nodes  # in postorder, and one more that ends the lists
     cdef index_t* variable  # the caller's number for each new one
-    cdef index_t* border_variable  # ascending in each node
-    cdef index_t* border_place  # where each lies in the parent's front
+    cdef index_t* child  # the children of each node in turn
+    cdef index_t* front_variable  # ascending in each node
+    cdef index_t* front_place  # where each of a border lies in the parent's front
     cdef Entry* entries
     cdef Arena arena
 
-    def __init__(self, index_t order, rows, columns, mate=None):
+    def __init__(self, index_t order, rows, columns, mate=None, poll=None):
         alone = np.arange(order, dtype=np.int32)
         mate = alone if mate is None else mate
-        cdef Ordering ordering = Ordering(order, rows, columns, np.minimum(alone, mate))
+        cdef Ordering ordering = Ordering(order, rows, columns, np.minimum(alone, mate), poll)
         cdef index_t* position = ordering.arena.indices(order)
         self.arena, self.order = Arena(), order
         self.amalgamate(ordering)
@@ -80,7 +80,9 @@ cdef class AssemblyTree:
     cdef void amalgamate(self, Ordering ordering) noexcept:
         """Merge each block into its parent if the zeros that this stores cost less than a node."""
         cdef index_t k, block, parent
-        cdef double pivots, border, merged, extra
+        cdef index_t* has_children = ordering.degree  # which the ordering is done with
+        cdef double pivots, border, merged, extra, fixed
+        memset(has_children, 0, self.order * sizeof(index_t))
         for k in range(ordering.block_count):
             block = ordering.blocks[k]
             parent = ordering.parent[block]
@@ -88,10 +90,13 @@ cdef class AssemblyTree:
                 pivots, border = ordering.pivots[block], ordering.border[block]
                 merged = ordering.pivots[parent] + ordering.border[parent]
                 extra = pivots * (merged - border) * ((merged + border + pivots) / 2 + STORING_COST)
-                if extra <= NODE_COST + PASSING_COST * border * border / 2:
+                fixed = NODE_COST if has_children[block] or pivots > 1 else LEAF_COST
+                if extra <= fixed + PASSING_COST * border * border / 2:
                     ordering.pivots[parent] += ordering.pivots[block]
                     ordering.pivots[block] = 0
+                    has_children[parent] |= has_children[block]
                     continue
+                has_children[parent] = True
             self.node_count += 1
 
     cdef int number(self, Ordering ordering, index_t* position, const index_t[::1] mate) except -1:
@@ -164,20 +169,23 @@ cdef class AssemblyTree:
         cdef index_t* border
         cdef index_t t, c, i, end, depth = 0
         cdef Py_ssize_t k, size, capacity = 0
-        self.border_variable, self.border_place = self.arena.indices(0), self.arena.indices(0)
+        self.front_variable, self.front_place = self.arena.indices(0), self.arena.indices(0)
+        self.child = self.arena.indices(self.node_count)
         for t in range(self.node_count):
             node = self.nodes + t
-            if node.border_start + self.order > capacity:
-                capacity = 2 * (node.border_start + self.order)
+            if node.front_start + self.order > capacity:
+                capacity = 2 * (node.front_start + self.order)
                 size = capacity * sizeof(index_t)
-                self.border_variable = <index_t*>self.arena.resize(self.border_variable, size)
-                self.border_place = <index_t*>self.arena.resize(self.border_place, size)
-            border, end = self.border_variable + node.border_start, node.first + node.pivots
+                self.front_variable = <index_t*>self.arena.resize(self.front_variable, size)
+                self.front_place = <index_t*>self.arena.resize(self.front_place, size)
+            border = self.front_variable + node.front_start + node.pivots
+            end = node.first + node.pivots
             depth -= node.children
             for c in range(depth, depth + node.children):
                 child = waiting[c]
-                for k in range(child.border_start, child.border_start + child.border):
-                    i = self.border_variable[k]
+                self.child[node.child_start + c - depth] = child - self.nodes
+                for k in range(child.front_start + child.pivots, child[1].front_start):
+                    i = self.front_variable[k]
                     if i >= end and seen[i] != end:
                         seen[i], border[node.border] = end, i
                         node.border += 1
@@ -187,10 +195,12 @@ cdef class AssemblyTree:
                     seen[i], border[node.border] = end, i
                     node.border += 1
             sort(border, node.border)
-            node[1].border_start = node.border_start + node.border
+            node[1].front_start = node.front_start + node.pivots + node.border
+            node[1].child_start = node.child_start + node.children
 
             for i in range(node.pivots):
                 place[node.first + i] = i
+                self.front_variable[node.front_start + i] = node.first + i
                 size = node.border + i
                 self.size += size
                 self.work += 0.5 * size * (size + 1)
@@ -198,8 +208,8 @@ cdef class AssemblyTree:
                 place[border[i]] = node.pivots + i
             for c in range(depth, depth + node.children):
                 child = waiting[c]
-                for k in range(child.border_start, child.border_start + child.border):
-                    self.border_place[k] = place[self.border_variable[k]]
+                for k in range(child.front_start + child.pivots, child[1].front_start):
+                    self.front_place[k] = place[self.front_variable[k]]
             for k in range(node.entry_start, node[1].entry_start):
                 self.entries[k].row = place[self.entries[k].row]
                 self.entries[k].column -= node.first

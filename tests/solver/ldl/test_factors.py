@@ -1,18 +1,21 @@
+import ctypes
 import sys
+import threading
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from pysnopt_cli.solver.ldl import blas
 from pysnopt_cli.solver.ldl.kernels import AssemblyTree, DelayError, SymmetricFactors
 
 
-def analyse(matrix, poll=lambda: None, most_entries=sys.maxsize):
+def analyse(matrix, poll=lambda: None, most_entries=sys.maxsize, threads=1):
     """The factors-to-be, and the values and diagonal to give them."""
     below = sp.tril(sp.coo_array(matrix), -1).tocoo()
     rows, columns = below.row.astype(np.int32), below.col.astype(np.int32)
     tree = AssemblyTree(matrix.shape[0], rows, columns)
-    factors = SymmetricFactors(tree, rows, columns, poll, most_entries)
+    factors = SymmetricFactors(tree, rows, columns, poll, most_entries, threads)
     return factors, below.data.astype(float), np.array(matrix.diagonal(), float)
 
 
@@ -91,11 +94,13 @@ def test_a_cap_on_storage_is_a_memory_error():
         analyse(grid(20), most_entries=100)
 
 
-def test_a_long_factorization_can_be_stopped():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_long_factorization_can_be_stopped(threads):
     def poll():
         raise KeyboardInterrupt
 
-    factors, values, diagonal = analyse(np.ones((1600, 1600)) + np.eye(1600), poll)
+    matrix = np.ones((1600, 1600)) + np.eye(1600)
+    factors, values, diagonal = analyse(matrix, poll, threads=threads)
     with pytest.raises(KeyboardInterrupt):
         factors.factorize(values, diagonal, 0.01)
 
@@ -120,3 +125,77 @@ def test_delays_can_be_limited():
     factors.most_delayed = 5
     with pytest.raises(DelayError):
         factors.factorize(values, diagonal, 0.1)
+
+
+def test_a_leaf_that_fails_the_threshold_is_passed_to_its_parent():
+    matrix = np.zeros((43, 43))
+    matrix[3:, 3:] = np.eye(40) + 1
+    matrix[range(3), range(3, 6)] = matrix[range(3, 6), range(3)] = 2.0
+    factors, values, diagonal = analyse(matrix)
+    factors.factorize(values, diagonal, 0.1)
+    assert factors.refused >= 3
+    assert factors.inertia == (40, 3, 0)
+    right = np.arange(86.0).reshape(43, 2)
+    assert matrix @ factors.solve_many(right) == pytest.approx(right, abs=1e-9)
+
+
+def test_either_blas_multiplies():
+    for address in {blas.dgemm_address(), blas.scipy_dgemm()}:
+        size, one = ctypes.byref(ctypes.c_int64(2)), ctypes.byref(ctypes.c_double(1))
+        a, total = np.array([[1.0, 2], [3, 4]]), np.eye(2)
+        dgemm = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 13)(address)
+        factor, target = (a.ctypes.data, size), (total.ctypes.data, size)
+        dgemm(b"N", b"N", size, size, size, one, *factor, *factor, one, *target)
+        assert total == pytest.approx(np.eye(2) + a @ a)
+
+
+def cube():
+    """Indefinite, with subtrees to hand out and fronts that are large enough to share."""
+    line = sp.diags_array([-1.0, 1.0, -1.0], offsets=[-1, 0, 1], shape=(24, 24))
+    return sp.kronsum(sp.kronsum(line, line), line).tocsr()
+
+
+@pytest.mark.parametrize("most_negative", [None, 300])
+def test_nothing_depends_on_the_number_of_threads(most_negative):
+    seen = []
+    for threads in 1, 2, 3:
+        factors, values, diagonal = analyse(cube(), threads=threads)
+        assert factors.threads == threads
+        factors.factorize(values, diagonal, 0.1, most_negative)
+        solution = b"" if most_negative else factors.solve(diagonal).tobytes()
+        seen.append((factors.inertia, factors.size, factors.refused, solution))
+    assert seen[0] == seen[1] == seen[2]
+    assert seen[0][2] > 0
+
+
+def test_a_small_matrix_gets_one_thread():
+    assert analyse(grid(30), threads=8)[0].threads == 1
+
+
+def test_threads_end_with_their_factors():
+    before = set(threading.enumerate())
+    factors, values, diagonal = analyse(cube(), threads=2)
+    factors.factorize(values, diagonal, 0.1)
+    (helper,) = set(threading.enumerate()) - before
+    del factors
+    helper.join(10)
+    assert not helper.is_alive()
+
+
+def test_threads_that_cannot_start_are_done_without(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    factors, values, diagonal = analyse(cube(), threads=2)
+    factors.factorize(values, diagonal, 0.1)
+    assert cube() @ factors.solve(diagonal) == pytest.approx(diagonal)
+
+
+def test_a_long_ordering_can_be_stopped():
+    def poll():
+        raise KeyboardInterrupt
+
+    below = sp.tril(grid(150), -1).tocoo()
+    with pytest.raises(KeyboardInterrupt):
+        AssemblyTree(150**2, below.row.astype(np.int32), below.col.astype(np.int32), poll=poll)
