@@ -108,8 +108,8 @@ def _keys(config: PysnoptConfig) -> Keys:
     options = config.solver_options.value()
     if config.time_limit is not None:
         options["time_limit"] = max(config.time_limit, 1e-9)  # for us, 0 is no limit
-    if (config.threads or 1) > 1:
-        logger.warning("pysnopt: threads has no effect: a solve uses one")
+    if config.threads:
+        options["threads"] = config.threads
     try:
         keys = read_keys((), options)
     except RefusedError as error:

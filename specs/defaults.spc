@@ -20,6 +20,7 @@ Begin defaults
 
 * Method
    Method Automatic
+   Threads                         0
 
 * Simplex
    Simplex method Automatic

@@ -11,6 +11,7 @@ import click
 from pysnopt_cli.cli import parameters
 from pysnopt_cli.cli.parameters import FILE
 from pysnopt_cli.cli.screen import complain, is_terminal, write_plainly
+from pysnopt_cli.jobs.cores import default_threads
 from pysnopt_cli.jobs.job import STANDARD_STREAM, Console, Job
 from pysnopt_cli.jobs.paths import STARTS, screen_or
 from pysnopt_cli.jobs.run import run_job
@@ -93,7 +94,8 @@ def solve(stop: StopRequest, /, specs: str | None, named_specs: str | None, **gi
 @contextmanager
 def open_console(job: Job) -> Iterator[Console]:
     """The standard streams. The summary's has colour and a status line if it is a terminal."""
-    console = Console(partial(write_plainly, sys.stdout), partial(write_plainly, sys.stderr))
+    plain = partial(write_plainly, sys.stdout), partial(write_plainly, sys.stderr)
+    console = Console(*plain, threads=default_threads())
     on_stderr = job.json is not None and screen_or(job.json) == STANDARD_STREAM
     stream = sys.stderr if on_stderr else sys.stdout
     if not is_terminal(stream):
@@ -104,4 +106,4 @@ def open_console(job: Job) -> Iterator[Console]:
 
     with Terminal(stream) as terminal, redirect_stdout(stream if on_stderr else sys.stdout):
         out, err = (console.out, terminal.write) if on_stderr else (terminal.write, console.err)
-        yield Console(out, err, () if job.quiet else (terminal.watch,))
+        yield Console(out, err, () if job.quiet else (terminal.watch,), console.threads)

@@ -1,4 +1,4 @@
 """One job (read, solve, write), and batches of them."""
 
-# A solve uses one thread, so that runs repeat and batches scale. It also starts sooner.
+# BLAS gets one thread, so that runs repeat and batches scale. It also starts sooner.
 THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")

@@ -38,6 +38,7 @@ class Console(NamedTuple):
     out: Sink
     err: Sink
     watchers: Sequence[Callable[[Progress], None]] = ()
+    threads: int = 1  # that a solve may use unless `Threads` says otherwise
 
 
 class Outcome(NamedTuple):

@@ -41,7 +41,7 @@ class Stage:
         outputs: Outputs,
     ) -> None:
         self._job, self._settings, self._reading, self._start = job, settings, reading, start
-        self._outputs = outputs
+        self._outputs, self._threads = outputs, settings.options.threads or console.threads
         self._options = options = settings.options
         self.warnings = [*settings.warnings, *reading.warnings, *start.warnings]
         self.heard: dict[type[Event], None] = {}  # the kinds of event so far, in order
@@ -91,6 +91,7 @@ class Stage:
 
         # The solver sends checkpoints for a NEW BASIS file, and events at the print frequency.
         asked = options.replace(new_basis_file=options.new_basis_file or options.backup_basis_file)
+        asked = asked.replace(threads=self._threads)
         if self._history:
             asked = asked.replace(print_frequency=1)
         basis = self._start.basis

@@ -62,6 +62,7 @@ class RunControl:
         self.listener = listener
         self.factor_storage = sys.maxsize  # entries of L and U that the workspace caps allow
         self.save_spacing = 0.0  # the work between two saves, if no `Save frequency` is given
+        self.threads = options.threads or 1  # that a factorization may use
         self._interrupted = interrupted
         self._started = time.perf_counter()
 

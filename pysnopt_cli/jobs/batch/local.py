@@ -6,13 +6,14 @@ from collections.abc import Callable, Collection
 from pysnopt_cli.jobs.batch.pool import Pool
 from pysnopt_cli.jobs.batch.report import Report
 from pysnopt_cli.jobs.batch.task import Task
+from pysnopt_cli.jobs.cores import usable_cores
 
 
 class LocalRunner:
     refusal: str | None = None
 
     def __init__(self, processes: int | None, stopping: Callable[[], bool]) -> None:
-        self._processes = processes or _usable_cores()
+        self._processes = processes or usable_cores()
         self._stopping = stopping
         self._pool = Pool()
 
@@ -25,10 +26,3 @@ class LocalRunner:
 
     def close(self) -> None:
         self._pool.close()
-
-
-def _usable_cores() -> int:
-    """Under a job scheduler these are fewer than the machine's."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

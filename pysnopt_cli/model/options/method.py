@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pysnopt_cli.model.options.kinds import Choice
+from pysnopt_cli.model.options.kinds import Choice, Integer
 
 
 class MethodOptions:
@@ -17,4 +17,11 @@ class MethodOptions:
             "Method Active [set]": "active set",
             "Method Interior": "interior",
         },
+    )
+    threads = Integer(
+        "Threads",
+        0,
+        "The most for an interior method's factorizations; the answer is the same with any. 0 is"
+        " the cores, up to 8, on the command line, and 1 in a batch or from Python.",
+        snopt="-",
     )

@@ -11,8 +11,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.interior.kernels import Barrier
-from pysnopt_cli.solver.interior.kkt import KKTSystem, Step, largest
+from pysnopt_cli.solver.interior.kernels import Barrier, Iterate
+from pysnopt_cli.solver.interior.kkt import KKTSystem, largest
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 
 # The weight of the proximal terms, relative to the sizes of the point and its multipliers. It
@@ -24,6 +24,7 @@ LEAST_START = 1e-2  # of a gap or a multiplier
 TO_BOUNDARY = 0.995
 SOLVE_SHARE, SOLVE_FLOOR = 1e-2, 1e-12  # a solve's error: this share of the point's, or this floor
 BAD_SOLVE = 100.0  # times that error: the factors need pivoting
+WIDE_MARGIN = 0.1  # times that error: the next predictor needs no check
 CORRECTOR_COST = 40.0  # the multiply-adds of a factorization that a corrector costs per entry of L
 MOST_CORRECTORS = 4
 SHORT_STEP, LONG_STEP = 0.5, 0.9  # one is always worth a corrector, and the other never
@@ -45,15 +46,28 @@ class Progress(NamedTuple):
         return max(self.primal, self.dual, self.gap)
 
 
+class Direction(NamedTuple):
+    dv: Reals
+    dy: Reals
+    primal: float  # the longest lengths that keep the gaps and multipliers positive
+    dual: float
+
+    def lengths(self, share: float = 1.0) -> tuple[float, float]:
+        return min(share * self.primal, 1.0), min(share * self.dual, 1.0)
+
+
 class PredictorCorrector:
+    """`v`, `y` and the barrier's gaps and multipliers are the point. They change only in place."""
+
     def __init__(self, model: QuadraticModel, control: RunControl) -> None:
         self.model = model
         n = model.layout.n
         self.barrier = Barrier(model.lower, model.upper)
         self.movable = model.lower < model.upper
         self.kkt = KKTSystem(model.layout, self.movable[n:], control, level=0)
-        self.v = np.zeros(len(model.lower)).clip(model.lower, model.upper)
-        self.y = np.zeros(model.layout.m)
+        self._iterate = Iterate(model, self.barrier)
+        self.v, self.y = self._iterate.v, self._iterate.y
+        self.is_accurate = False  # whether the last corrector's solve left a wide margin
         self.regularization = REGULARIZATION
         tree = model.layout.tree
         solves = tree.work / (CORRECTOR_COST * (tree.size + 10 * tree.order + 1))
@@ -67,20 +81,20 @@ class PredictorCorrector:
             progress = self._measure(length)
             yield progress
             self._factorize()
-            step = self._newton(np.zeros(self.barrier.count))
+            step = self._predict()
             if self.barrier.count:
                 step = self._correct(step, progress.mu)
             length = self._advance(step)
 
     def _start(self) -> None:
         """Mehrotra's point: least squares for v and then for z, both shifted to be positive."""
-        barrier, kkt, model = self.barrier, self.kkt, self.model
+        barrier, kkt, model, iterate = self.barrier, self.kkt, self.model, self._iterate
         weight = barrier.curvature()
         kkt.factorize(model.values, weight, FIRST_REGULARIZATION, FIRST_REGULARIZATION)
-        _, gradient, violation = model.residuals(self.v, self.y)
-        self.v += kkt.solve(np.zeros(len(weight)), violation, np.inf, np.inf).dv
-        _, gradient, violation = model.residuals(self.v, self.y)
-        dv, self.y, _ = kkt.solve(-gradient, np.zeros(len(self.y)), np.inf, np.inf)
+        iterate.evaluate()
+        self.v += kkt.solve(np.zeros(len(weight)), iterate.violation, np.inf, np.inf).dv
+        iterate.evaluate()
+        dv, self.y[:], _ = kkt.solve(-iterate.gradient, np.zeros(len(self.y)), np.inf, np.inf)
         if not barrier.count:
             return
         gap, multiplier = barrier.distances(self.v), -barrier.sign * dv[barrier.variable]
@@ -98,75 +112,67 @@ class PredictorCorrector:
         barrier.gap[:], barrier.multiplier[:] = gap, multiplier
 
     def _measure(self, length: float) -> Progress:
-        barrier = self.barrier
-        objective, self._gradient, self._violation = self.model.residuals(self.v, self.y)
-        np.subtract(barrier.distances(self.v), barrier.gap, out=barrier.offset)
-        stationarity = (self._gradient - barrier.net_multipliers()) * self.movable
-        self._primal_size, self._dual_size = 1 + largest(self.v), 1 + largest(self._gradient)
-        primal = max(largest(self._violation), largest(barrier.offset)) / self._primal_size
-        dual = largest(stationarity) / self._dual_size
-        products = float(barrier.gap @ barrier.multiplier)
-        gap = (
-            products
-            + abs(self.y @ self._violation - barrier.multiplier @ barrier.offset)
-            + abs(stationarity @ self.v)
-        ) / max(abs(objective), 1.0)
-        mu = products / max(barrier.count, 1)
+        objective, largest_v, largest_slope, primal, dual, products, gap = self._iterate.measure()
+        self._primal_size, self._dual_size = 1 + largest_v, 1 + largest_slope
+        primal, dual = primal / self._primal_size, dual / self._dual_size
+        mu = products / max(self.barrier.count, 1)
         balanced = mu / (self._primal_size * self._dual_size)
         self._errors = (
             self._dual_size * max(SOLVE_SHARE * max(dual, balanced), SOLVE_FLOOR),
             self._primal_size * max(SOLVE_SHARE * max(primal, balanced), SOLVE_FLOOR),
         )
-        return Progress(objective, primal, dual, float(gap), mu, length)
+        return Progress(objective, primal, dual, gap / max(abs(objective), 1.0), mu, length)
 
     def _factorize(self) -> None:
         ratio = self._dual_size / self._primal_size
         shifts = self.regularization * ratio, self.regularization / ratio
-        self.kkt.factorize(self.model.values, self.barrier.curvature(), *shifts)
+        self.kkt.factorize(self.model.values, self._iterate.curvature, *shifts)
 
-    def _newton(self, target: Reals) -> Step:
-        right = self.barrier.pull(target) - self._gradient
-        dv, dy, error = self.kkt.solve(right, self._violation, *self._errors)
+    def _newton(self, errors: tuple[float, float]) -> Direction:
+        """Towards the iterate's target."""
+        iterate = self._iterate
+        dv, dy, error = self.kkt.solve(iterate.right, iterate.violation, *errors)
         while not error <= BAD_SOLVE and self.kkt.stabilize():
-            dv, dy, error = self.kkt.solve(right, self._violation, *self._errors)
-        return Step(dv, dy, *self.barrier.follow(dv, target))
+            dv, dy, error = self.kkt.solve(iterate.right, iterate.violation, *errors)
+        self.is_accurate = error < WIDE_MARGIN
+        return Direction(dv, dy, *iterate.try_step(dv))
 
-    def _correct(self, affine: Step, mu: float) -> Step:
+    def _predict(self) -> Direction:
+        """A step that will be corrected only guides, so it is not checked while solves are good."""
+        self._iterate.aim_at_zero()
+        is_trusted = self.is_accurate and self.barrier.count
+        step = self._newton((np.inf, np.inf) if is_trusted else self._errors)
+        self._iterate.keep_step()
+        return step
+
+    def _correct(self, affine: Direction, mu: float) -> Direction:
         """Mehrotra's corrector, and Gondzio's (1996) while they lengthen the step."""
-        barrier = self.barrier
-        reached = barrier.products(affine.dt, affine.dz, *self._lengths(affine, 1.0)).mean()
-        centre = mu * min(reached / mu, 1.0) ** 3
-        target = centre - affine.dt * affine.dz
-        step = self._newton(target)
+        iterate = self._iterate
+        reached = iterate.mean_product(*affine.lengths())
+        centre = mu * (reached / mu) ** 3 if abs(reached) < mu else mu
+        iterate.aim_at_centre(centre)
+        step = self._newton(self._errors)
+        iterate.keep_step()
         correctors = self._correctors + (min(step.primal, step.dual) < SHORT_STEP)
         for _ in range(correctors):
-            primal, dual = self._lengths(step, 1.0)
+            primal, dual = step.lengths()
             if min(primal, dual) > LONG_STEP:
                 break
             hoped = min(1.5 * primal + 0.1, 1.0), min(1.5 * dual + 0.1, 1.0)
-            products = barrier.products(step.dt, step.dz, *hoped)
-            wanted = products.clip(centre / OUTLIER, centre * OUTLIER)
-            target += np.maximum(wanted - products, -centre * OUTLIER)
-            trial = self._newton(target)
-            if sum(self._lengths(trial, 1.0)) < 1.01 * (primal + dual):
+            iterate.aim_at_outliers(*hoped, centre / OUTLIER, centre * OUTLIER)
+            trial = self._newton(self._errors)
+            if sum(trial.lengths()) < 1.01 * (primal + dual):
                 break
             step = trial
+            iterate.keep_step()
         return step
 
-    def _lengths(self, step: Step, share: float) -> tuple[float, float]:
-        primal, dual = min(share * step.primal, 1.0), min(share * step.dual, 1.0)
-        return primal, dual
-
-    def _advance(self, step: Step) -> float:
-        primal, dual = self._lengths(step, TO_BOUNDARY)
-        barrier = self.barrier
-        self.v += primal * step.dv
-        self.y += dual * step.dy
-        barrier.gap[:] += primal * step.dt
-        barrier.multiplier[:] += dual * step.dz
+    def _advance(self, step: Direction) -> float:
+        primal, dual = step.lengths(TO_BOUNDARY)
+        largest_dv, largest_dy = self._iterate.advance(step.dv, step.dy, primal, dual)
         held = self.regularization * max(
-            largest(step.dy) / self._dual_size / self._errors[1] * self._primal_size,
-            largest(step.dv) / self._primal_size / self._errors[0] * self._dual_size,
+            largest_dy / self._dual_size / self._errors[1] * self._primal_size,
+            largest_dv / self._primal_size / self._errors[0] * self._dual_size,
         )
         if held > HELD_BACK:
             self.regularization = max(self.regularization / RELEASE, LEAST_REGULARIZATION)

@@ -35,7 +35,7 @@ def propose(
 
     A crossover costs too much to make one for each iterate, so `suffices` says when it is time.
     """
-    problem = model.problem
+    problem, method = model.problem, None
     try:
         method = PredictorCorrector(model, control)
         found = _converge(method, control, suffices)
@@ -43,6 +43,8 @@ def propose(
         control.note("The interior method gives up: there is no room for its factors")
         return
     except HaltError as stop:
+        if method is None:  # it was still ordering the matrix
+            raise
         last = rounded(problem, control, *model.unscale(method.v, method.y))
         yield replace(last, reason=stop.reason)
         return

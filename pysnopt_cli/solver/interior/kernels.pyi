@@ -1,4 +1,7 @@
+from typing import Protocol
+
 from pysnopt_cli.model.arrays import Indices, Reals
+from pysnopt_cli.solver.interior.layout import Layout
 
 class Barrier:
     """The arrays have an entry for each finite bound, and are written in place."""
@@ -32,7 +35,72 @@ class Barrier:
     def products(self, dt: Reals, dz: Reals, primal: float, dual: float) -> Reals:
         """(t + primal dt)(z + dual dz)."""
 
-def multiply(rows: Indices, columns: Indices, values: Reals, x: Reals) -> Reals: ...
+class ConvexModel(Protocol):
+    layout: Layout
+    values: Reals
+    cost: Reals
+    constant: float
+    lower: Reals
+    upper: Reals
+
+class Iterate:
+    """v, y and the barrier's gaps and multipliers are the whole point, and may be set in place.
+
+    A step aims at a target for each product t z. Each `aim` method sets it, and `right` with it.
+    """
+
+    v: Reals
+    y: Reals
+    gradient: Reals  # (cost + Hx - A'y, y)
+    violation: Reals  # Ax - s
+    curvature: Reals  # as the barrier's
+    right: Reals  # b of the Newton equations
+
+    def __init__(self, model: ConvexModel, barrier: Barrier) -> None: ...
+    def evaluate(self) -> float:
+        """The objective. It sets `gradient` and `violation`."""
+
+    def measure(self) -> tuple[float, float, float, float, float, float, float]:
+        """Evaluate, and set `curvature` and the barrier's offsets.
+
+        Returns the objective; the largest of v, of `gradient`, of the primal residuals and of the
+        dual ones; the sum of the products; and a bound on the duality gap.
+        """
+
+    def aim_at_zero(self) -> None: ...
+    def aim_at_centre(self, centre: float) -> None:
+        """With the second-order term of the step that is kept."""
+
+    def aim_at_outliers(self, primal: float, dual: float, least: float, most: float) -> None:
+        """Add what would bring the products after these lengths of that step into the range."""
+
+    def try_step(self, dv: Reals) -> tuple[float, float]:
+        """The lengths at which a gap and a multiplier reach zero."""
+
+    def keep_step(self) -> None:
+        """The one last tried."""
+
+    def mean_product(self, primal: float, dual: float) -> float:
+        """After these lengths of the step that is kept."""
+
+    def advance(self, dv: Reals, dy: Reals, primal: float, dual: float) -> tuple[float, float]:
+        """Take that step. Returns the largest entries of dv and dy."""
+
+class SlackElimination:
+    inverse: Reals  # of D_s, or 0 for an equality row
+    right: Reals
+    allowed: Reals  # residuals
+
+    def __init__(self, n: int, movable: Reals) -> None: ...
+    def diagonal(self, curvature: Reals, shift: float, dual_shift: float) -> Reals:
+        """Of the matrix that is left. It sets `inverse`."""
+
+    def reduce(self, b: Reals, c: Reals, dual_error: float, primal_error: float) -> None:
+        """Set `right` and `allowed`."""
+
+    def expand(self, solution: Reals, b: Reals) -> Reals:
+        """Turn the solution into dv, and return dy."""
+
 def rescale(rows: Indices, columns: Indices, values: Reals, scales: Reals) -> Reals:
     """The entries of diag(scales) K diag(scales)."""
 

@@ -6,7 +6,12 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.solver.control import RunControl
-from pysnopt_cli.solver.interior.kernels import equilibrate, pair_greedily, rescale
+from pysnopt_cli.solver.interior.kernels import (
+    SlackElimination,
+    equilibrate,
+    pair_greedily,
+    rescale,
+)
 from pysnopt_cli.solver.interior.layout import Layout
 from pysnopt_cli.solver.ldl.kernels import AssemblyTree, DelayError, SymmetricFactors
 
@@ -60,13 +65,20 @@ class KKTSystem:
         self._is_settled = False
         self._may_skip_pivoting = level == 0
         self._is_square = level > 0 and self.m - np.count_nonzero(movable) >= self.n
+        layout.analyse(control)
         self._may_pair = layout.tree.work > COSTLY * layout.tree.order
         self._scales: Reals | None = None
         self._movable = movable.astype(float)
         self._control = control
-        self._allowed = np.empty(self.n + self.m)
-        self.factors = SymmetricFactors(
-            layout.tree, layout.rows, layout.columns, self.poll, control.factor_storage
+        self._slacks = SlackElimination(self.n, self._movable)
+        self._floor = np.empty(self.n + self.m)
+        self._values = self._scaled_values = self._floor[:0]
+        self.factors = self._factors_on(layout.tree)
+
+    def _factors_on(self, tree: AssemblyTree) -> SymmetricFactors:
+        control, layout = self._control, self._layout
+        return SymmetricFactors(
+            tree, layout.rows, layout.columns, control.poll, control.factor_storage, control.threads
         )
 
     def poll(self) -> None:
@@ -78,14 +90,13 @@ class KKTSystem:
         """D is curvature + shift. Without pivoting, H must be convex and both shifts positive.
 
         If H may not be convex, more than m negative eigenvalues leave nothing to solve with.
+        A retry with other shifts passes the same array of `values`, which keeps its scales.
         """
         self._is_convex = convex
+        is_retry = values is self._values and not convex
         self._values, self._shifts = values, (shift, -dual_shift)
-        self._diagonal = diagonal = curvature + shift
-        slacks = diagonal[self.n :]
-        self._inverse = self._movable / np.maximum(slacks, np.finfo(float).tiny ** 0.5)
-        np.subtract(-dual_shift, self._inverse, out=slacks)
-        self._factorize()
+        self._diagonal = self._slacks.diagonal(curvature, shift, dual_shift)
+        self._factorize(is_retry)
 
     def stabilize(self) -> bool:
         """Factorize again with a stricter threshold, if there is one."""
@@ -95,28 +106,29 @@ class KKTSystem:
         self._factorize()
         return True
 
-    def _factorize(self) -> None:
+    def _factorize(self, is_retry: bool = False) -> None:
         try:
-            self._factorize_at_level()
+            self._factorize_at_level(is_retry)
         except DelayError:  # refinement will have to make up for the pivoting
             self.level, self._is_settled, self._scales = 0, True, None
             self._factorize_at_level()
 
-    def _factorize_at_level(self) -> None:
+    def _factorize_at_level(self, is_retry: bool = False) -> None:
         factors, layout, values, diagonal = self.factors, self._layout, self._values, self._diagonal
         if not self.level:
-            floor = np.repeat(self._shifts, (self.n, self.m))
-            factors.factorize_quasidefinite(values, diagonal, floor)
+            self._floor[: self.n], self._floor[self.n :] = self._shifts
+            factors.factorize_quasidefinite(values, diagonal, self._floor)
             return
         swollen = factors.size > SWOLLEN * factors.tree.size
         if self._may_pair and (self._is_square or factors.refused > factors.tree.order):
             factors = self.factors = self._paired() or factors
-        if self._scales is not None or self.level > 1 or swollen:
-            self._scales = scales = equilibrate(
-                layout.rows, layout.columns, values, diagonal, PASSES
-            )
-            values = rescale(layout.rows, layout.columns, values, scales)
-            diagonal = diagonal * scales * scales
+        scales = self._scales
+        if (self.level > 1 or swollen) if scales is None else not is_retry:
+            entries = layout.rows, layout.columns, values
+            self._scales = scales = equilibrate(*entries, diagonal, PASSES)
+            self._scaled_values = rescale(*entries, scales)
+        if scales is not None:
+            values, diagonal = self._scaled_values, diagonal * scales * scales
         if self._may_skip_pivoting:
             factors.most_delayed = FEW_DELAYS + int(factors.tree.work ** (1 / 3))
         most_negative = None if self._is_convex else self.m
@@ -130,28 +142,30 @@ class KKTSystem:
         sizes = np.abs(self._values) * equations[rows]
         best = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
         order = self.n + self.m
-        tree = AssemblyTree(order, rows, columns, pair_greedily(order, rows[best], columns[best]))
+        mate = pair_greedily(order, rows[best], columns[best])
+        tree = AssemblyTree(order, rows, columns, mate, self.poll)
         if tree.size > SWOLLEN * self.factors.size > 0:
             return None
-        return SymmetricFactors(tree, rows, columns, self.poll, self._control.factor_storage)
+        return self._factors_on(tree)
 
     def solve(self, b: Reals, c: Reals, dual_error: float, primal_error: float) -> Solution:
-        """Refine until the first and the last equations have residuals within these errors."""
-        n, right, allowed, scales = self.n, b.copy(), self._allowed, self._scales
-        right[n:] *= self._inverse
-        right[n:] -= c
-        allowed[:n], allowed[n:] = dual_error, primal_error
+        """Refine until the first and the last equations have residuals within these errors.
+
+        With both infinite, the residuals are not even measured.
+        """
+        slacks, scales = self._slacks, self._scales
+        slacks.reduce(b, c, dual_error, primal_error)
+        right, allowed = slacks.right, slacks.allowed
         if scales is not None:
             right *= scales
             allowed *= scales
         dv = self.factors.solve(right)
-        error = self.factors.refine(right, dv, allowed)
+        error = (
+            0.0 if dual_error == primal_error == np.inf else self.factors.refine(right, dv, allowed)
+        )
         if scales is not None:
             dv *= scales
-        dy = -dv[n:]
-        dv[n:] += b[n:]
-        dv[n:] *= self._inverse
-        return Solution(dv, dy, error)
+        return Solution(dv, slacks.expand(dv, b), error)
 
     def solve_many(self, b: Reals) -> tuple[Reals, Reals]:
         """dv and dy for each row of b, which has the leading columns' entries, and for c = 0."""
@@ -160,5 +174,5 @@ class KKTSystem:
         right[: b.shape[1]] = b.T
         dv = self.factors.solve_many((right.T * scales).T.copy()).T * scales
         dy = -dv[:, n:]
-        dv[:, n:] *= self._inverse
+        dv[:, n:] *= self._slacks.inverse
         return dv, dy

@@ -1,12 +1,16 @@
 """What an interior method keeps of a model, and the pattern of its KKT matrix."""
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.ldl.kernels import AssemblyTree
+
+_LATEST: WeakKeyDictionary[RunControl, "Layout"] = WeakKeyDictionary()  # that each run analysed
 
 
 class Layout:
@@ -46,3 +50,16 @@ class Layout:
     @cached_property
     def tree(self) -> AssemblyTree:
         return AssemblyTree(self.n + self.m, self.rows, self.columns)
+
+    def analyse(self, control: RunControl) -> None:
+        """Find `tree` so that a signal can stop it. A restart on one pattern keeps the last."""
+        if "tree" not in vars(self):
+            last, order = _LATEST.get(control), self.n + self.m
+            if last and last.tree.order == order and self._has_entries_of(last):
+                self.tree = last.tree
+            else:
+                self.tree = AssemblyTree(order, self.rows, self.columns, poll=control.poll)
+        _LATEST[control] = self
+
+    def _has_entries_of(self, other: "Layout") -> bool:
+        return np.array_equal(self.rows, other.rows) and np.array_equal(self.columns, other.columns)

@@ -4,7 +4,7 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.solver.interior.kernels import equilibrate, multiply, rescale
+from pysnopt_cli.solver.interior.kernels import equilibrate, rescale
 from pysnopt_cli.solver.interior.layout import Layout
 
 SCALING_PASSES = 8  # each halves the logarithm of a row's distance from 1
@@ -41,17 +41,6 @@ class QuadraticModel:
         self.cost = sense * cost[layout.kept_columns] * scales[:n]
         self.lower = (problem.lower - self._origin)[kept] / scales
         self.upper = (problem.upper - self._origin)[kept] / scales
-
-    def residuals(self, v: Reals, y: Reals) -> tuple[float, Reals, Reals]:
-        """The objective, the reduced gradient (cost + Hx - A'y, y), and Ax - s."""
-        layout, n = self.layout, self.layout.n
-        x = v[:n]
-        gradient = multiply(layout.rows, layout.columns, self.values, np.concatenate((x, -y)))
-        curvature = float(x @ gradient[:n] + y @ gradient[n:])
-        violation = gradient[n:] - v[n:]
-        gradient[:n] += self.cost
-        gradient[n:] = y
-        return self.constant + float(self.cost @ x) + curvature / 2, gradient, violation
 
     def unscale(self, v: Reals, y: Reals) -> tuple[Reals, Reals]:
         """The model's own variables, inside their bounds, and its duals."""

@@ -3,37 +3,25 @@
 cdef double WIDEST = 1e8  # a scale, or its inverse
 
 
-def multiply(
-    const index_t[::1] rows, const index_t[::1] columns, const double[::1] values,
-    const double[::1] x,
-):
-    result = np.zeros(x.shape[0])
-    cdef double[::1] product = result
-    cdef Py_ssize_t k
-    cdef index_t i, j
-    for k in range(rows.shape[0]):
-        i, j = rows[k], columns[k]
-        product[i] += values[k] * x[j]
-        if i != j:
-            product[j] += values[k] * x[i]
-    return result
-
-
 def equilibrate(
     const index_t[::1] rows, const index_t[::1] columns, const double[::1] values,
     const double[::1] diagonal, int passes,
 ):
     result = np.ones(diagonal.shape[0])
     cdef double[::1] scale = result, largest = np.abs(diagonal)
-    cdef Py_ssize_t k
+    cdef Py_ssize_t k, count = rows.shape[0]
     cdef index_t i, j
-    cdef double size
+    cdef double size, in_column
     for _ in range(passes):
-        for k in range(rows.shape[0]):
-            i, j = rows[k], columns[k]
-            size = fabs(values[k]) * scale[i] * scale[j]
-            largest[i] = max(largest[i], size)
-            largest[j] = max(largest[j], size)
+        k = 0
+        while k < count:
+            j, in_column = columns[k], 0.0
+            while k < count and columns[k] == j:
+                i = rows[k]
+                size = fabs(values[k]) * scale[i] * scale[j]
+                largest[i], in_column = max(largest[i], size), max(in_column, size)
+                k += 1
+            largest[j] = max(largest[j], in_column)
         for i in range(scale.shape[0]):
             if largest[i] > 0.0:
                 scale[i] = min(max(scale[i] / sqrt(largest[i]), 1.0 / WIDEST), WIDEST)
