@@ -5,8 +5,6 @@ from collections.abc import Callable
 
 from pysnopt_cli.formats.doubts import Doubts, Warn
 from pysnopt_cli.formats.lp import is_lp
-from pysnopt_cli.formats.mps.build import build_problem
-from pysnopt_cli.formats.mps.sections import scan_sections
 from pysnopt_cli.formats.nl import is_nl
 from pysnopt_cli.formats.smps.files import is_core
 from pysnopt_cli.formats.source import Path, Source
@@ -44,6 +42,9 @@ def read_model(
 
             problem = read_lp(source, options, doubts, echo)
         else:
+            from pysnopt_cli.formats.mps.build import build_problem
+            from pysnopt_cli.formats.mps.sections import scan_sections
+
             sections = scan_sections(source, doubts, echo, options.list_limit)
             problem, rows = build_problem(sections, options, doubts)
     doubts.deliver(warn)

@@ -1,9 +1,12 @@
 """The methods for LPs and QPs, and the conditions on them, as the tables of `plans.py` name them.
 
-The interior and QP methods are imported when they first run, so a simplex solve does without.
+Each method is imported when it first runs, so a solve does without the others.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +20,7 @@ from pysnopt_cli.solver.costs import (
     interior_cost,
     wants_active_set,
 )
+from pysnopt_cli.solver.deferred import Deferred
 from pysnopt_cli.solver.elasticity import (
     ELASTIC_FROM_START,
     ELASTIC_NEVER,
@@ -27,9 +31,14 @@ from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.judge.verdict import Finding
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.planning import Method, Run
-from pysnopt_cli.solver.restatement import Restatement
-from pysnopt_cli.solver.simplex import elastic
-from pysnopt_cli.solver.simplex import propose as simplex
+
+if TYPE_CHECKING:
+    from pysnopt_cli.solver.restatement import Restatement
+    from pysnopt_cli.solver.simplex import elastic
+    from pysnopt_cli.solver.simplex import propose as simplex
+else:
+    elastic = Deferred("pysnopt_cli.solver.simplex.elastic")
+    simplex = Deferred("pysnopt_cli.solver.simplex.propose")
 
 MANY_EQUATIONS = 1000  # the first basis of more may alone cost more than the interior method
 BLOWN_UP = 1e8  # in natural units
@@ -180,6 +189,8 @@ def _in_other_units(run: Run, start: Start, work: float) -> Proposals:
 def _in_another_view(
     run: Run, start: Start, work: float, natural: bool, bounded: bool
 ) -> Proposals:
+    from pysnopt_cli.solver.restatement import Restatement
+
     run.linear = Restatement(run.problem, run.control, run.units, natural, bounded)
     return (_simplex if run.problem.quadratic is None else _active_set)(run, start, work)
 

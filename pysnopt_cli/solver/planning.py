@@ -12,11 +12,11 @@ from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.candidate import Proposals, Start
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.verdict import Verdict
-from pysnopt_cli.solver.restatement import Restatement, is_badly_scaled, rests_on_huge_bound
 from pysnopt_cli.solver.units import Units, natural_units
 
 if TYPE_CHECKING:
     from pysnopt_cli.solver.nonlinear.gate import Gate
+    from pysnopt_cli.solver.restatement import Restatement
 
 
 @dataclass(eq=False)
@@ -37,8 +37,10 @@ class Run:
         return natural_units(self.problem)
 
     @cached_property
-    def linear(self) -> Restatement:
+    def linear(self) -> "Restatement":
         """An LP or a QP as its methods see it, until an attempt puts another view in its place."""
+        from pysnopt_cli.solver.restatement import Restatement, is_badly_scaled, rests_on_huge_bound
+
         problem, basis, units = self.problem, self.basis, self.units
         # No test of the judge's would show that a nudge off a saddle was too small.
         needs_units = is_badly_scaled(problem, units) or not self.is_convex

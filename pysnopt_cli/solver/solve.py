@@ -19,6 +19,7 @@ from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.driver import decide
 from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.measurement import Measurement
+from pysnopt_cli.solver.nonlinear_methods import LARGE
 from pysnopt_cli.solver.planning import Run
 from pysnopt_cli.solver.plans import LINEAR, NONLINEAR, QUADRATIC
 from pysnopt_cli.solver.saving import space_saves
@@ -106,12 +107,13 @@ def _run_nonlinear(run: Run) -> Result:
 
 
 def _import_methods(problem: Problem) -> None:
-    """An LP does not pay for importing the other methods, and no solve has that on its clock."""
-    names: tuple[str, ...] = ()
+    """Those that are likely to run, so that the solve does not have that on its clock."""
+    names = ["restatement", "simplex.propose"]
     if problem.functions is not None:
-        names = "sqp.propose", "interior.propose", "judge.nonlinear"
+        first = "sqp.propose" if problem.column_count < LARGE else "interior.propose"
+        names = [first, "judge.nonlinear"]
     elif problem.quadratic is not None:
-        names = "qp.propose", "qp.convexity", "interior.convex_run"
+        names = ["restatement", "qp.propose", "qp.convexity", "interior.convex_run"]
     for name in names:
         import_module(f"pysnopt_cli.solver.{name}")
 

@@ -67,3 +67,14 @@ def test_a_simplex_solve_imports_no_other_method():
     loaded = subprocess.check_output([sys.executable, "-c", code, DIET], text=True).split()
     assert "simplex" in loaded
     assert not {"interior", "qp", "sqp", "nonlinear", "ldl", "crossover"} & set(loaded)
+
+
+def test_a_small_nonlinear_solve_imports_only_sqp():
+    code = (
+        "import sys, pysnopt_cli as p, scipy.optimize as s;"
+        "assert s.minimize(s.rosen, [0, 0], jac=s.rosen_der, method=p.minimize).success;"
+        "print(*(name.split('.')[2] for name in sys.modules if '_cli.solver.' in name))"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "sqp" in loaded
+    assert not {"interior", "crossover", "presolve", "restatement"} & set(loaded)

@@ -10,7 +10,6 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.linalg.scaling import choose_scales
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.moves import displacement, feasible_move
 from pysnopt_cli.solver.nonlinear.scaled import Scales
@@ -239,6 +238,8 @@ def _equilibrated(gate: Gate, matrix: SparseMatrix, units: Scales) -> Scales:
     bounded = (np.isfinite(problem.lower) | np.isfinite(problem.upper))[n:]
     kept = (gate.nonlinear_rows, gate.nonlinear_columns) if options.scale_option == 1 else (0, 0)
     matrix = matrix.with_values(matrix.value * factor).select(bounded[matrix.index])
+    from pysnopt_cli.solver.linalg.scaling import choose_scales
+
     scaled = choose_scales(matrix, options.scale_tolerance, *kept)
     curved = scaled.scales[: gate.nonlinear_columns]
     curved.clip(1 / LARGEST_EQUILIBRATION, LARGEST_EQUILIBRATION, out=curved)

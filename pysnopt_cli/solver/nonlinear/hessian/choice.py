@@ -9,7 +9,6 @@ from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.hessian.bfgs import BFGS, FullMemory, LimitedMemory
 from pysnopt_cli.solver.nonlinear.hessian.exact import ExactHessian
 from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
-from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 
 LARGEST_FULL = 1000  # variables; beyond, a dense matrix costs more time than it saves
@@ -42,6 +41,8 @@ def newton_hessian(model: ScaledModel, first: Point) -> Hessian | None:
     if is_structured(model.gate) and not first.evaluation.is_estimated:
         if asked == "exact":
             model.control.note("The model has no second derivatives, so they are built from parts")
+        from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
+
         return StructuredHessian(model, PRICES.get(asked or ""))
     if asked == "exact":
         model.control.note("The model has no second derivatives, so BFGS is used")
@@ -54,6 +55,8 @@ def differenced_hessian(model: ScaledModel, point: Point) -> Hessian | None:
     """For a small model on which BFGS, chosen by default, does badly."""
     is_small = model.gate.functions.variable_count <= LARGEST_DIFFERENCED
     if model.options.hessian is None and is_small and not point.evaluation.is_estimated:
+        from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
+
         return StructuredHessian(model, dense=True)
     return None
 
