@@ -42,7 +42,7 @@ def unknown_flag(typed: str, context: click.Context, commands: Sequence[str]) ->
             line = phrase.text if phrase.fixed else f"{phrase.text} VALUE"
             others[phrase.text.lower().replace(" ", "-")] = f'-o "{line}"'
     word = _OTHER_WORDS.get(word, word)
-    begins_flag = any(spelling.startswith(word) for spelling in meanings)
+    begins_flag = word not in commands and any(spelling.startswith(word) for spelling in meanings)
     meant = nearest(word, meanings if begins_flag else others | meanings)
     hint = f" Did you mean {(others | meanings)[meant]}?" if meant else ""
     return click.UsageError(f"No such option '{typed}'.{hint}", context)

@@ -21,7 +21,7 @@ _EXAMPLES = """\b
 Examples:
   pysnopt diet.mps diet.spc --print diet.out
   pysnopt plan.mps -o Maximize --time-limit 60 --json -
-  pysnopt big.mps.gz --old-basis big.bas --new-basis big.bas
+  pysnopt big.mps.gz --checkpoint big.run --time-limit 3500
   pysnopt old.mps old.spc --unit 11=old.bas
   pysnopt growth.mps growth.spc --functions growth.py
 """
@@ -49,6 +49,7 @@ def _units(ctx: click.Context, param: click.Parameter, given: Sequence[str]) -> 
 @click.option("--csv", type=FILE, help="The columns and rows, for a spreadsheet.")
 @click.option("--plot", type=FILE, help="The convergence plot: PNG, SVG or PDF.")
 @click.option("--start", type=FILE, help="Start from CSV, JSON or `name value` lines.")
+@click.option("--checkpoint", "checkpoint_file", type=FILE, help="Save the run, and go on from it.")
 @click.option("--old-basis", "old_basis_file", type=FILE, help="Start from a NEW BASIS file.")
 @click.option("--insert", "insert_file", type=FILE, help="Start from a PUNCH or .bas file.")
 @click.option("--load", "load_file", type=FILE, help="Start from a DUMP file.")

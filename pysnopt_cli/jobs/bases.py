@@ -15,6 +15,7 @@ from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.report.log import Log
 
 
@@ -25,6 +26,7 @@ class Start(NamedTuple):
     lines: Sequence[str] = ()  # for the logs
     warnings: Sequence[InputWarning] = ()
     failure: ExitError | None = None
+    memory: Memory | None = None  # from a checkpoint
 
 
 def choose_start(problem: Problem, options: Options, left: Basis | None, strict: bool) -> Start:
@@ -64,14 +66,16 @@ def _load(kind: str, path: str, problem: Problem, options: Options, strict: bool
     return Start(None if unused else loaded.basis, lines, warnings)
 
 
-def save_checkpoint(point: Checkpoint, log: Log, outputs: Outputs) -> None:
+def save_periodic(point: Checkpoint, log: Log, outputs: Outputs) -> None:
     """The periodic save, to NEW BASIS and then to BACKUP BASIS."""
+    paths = {"NEW": log.options.new_basis_file, "BACKUP": log.options.backup_basis_file}
+    if not any(paths.values()):
+        return
     from pysnopt_cli.formats.basis import Progress, format_new_basis
 
     objective = point.infeasibility_sum if point.infeasibility_count else point.objective
     progress = Progress(None, point.iteration, point.infeasibility_count, objective)
     text = format_new_basis(log.problem, point.basis, progress)
-    paths = {"NEW": log.options.new_basis_file, "BACKUP": log.options.backup_basis_file}
     for kind, path in paths.items():
         if path and outputs.save(str(path), [text]):
             log.print.write(

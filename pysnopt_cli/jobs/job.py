@@ -31,6 +31,10 @@ class Job(NamedTuple):
     csv: str | None = None
     conflict: str | None = None  # needs `diagnose`
 
+    @property
+    def checkpoint(self) -> str | None:
+        return self.files.get("checkpoint_file")
+
 
 class Console(NamedTuple):
     """Standard output and standard error, and whatever follows the run's progress."""

@@ -90,6 +90,7 @@ def written(job: Job, options: Options) -> Iterator[tuple[str, str]]:
     """The kind and path of each file that a block writes."""
     paths = {kind: getattr(options, name) for name, kind in WRITTEN.items()}
     paths |= {"JSON": job.json, "plot": job.plot, "CSV": job.csv, "conflict": job.conflict}
+    paths["checkpoint"] = job.checkpoint
     return ((kind, path) for kind, path in paths.items() if path)
 
 
@@ -100,6 +101,10 @@ def check_paths(job: Job, blocks: Sequence[Options]) -> None:
         check_readable(job.start, "start")
         if job.start == job.model == STANDARD_STREAM:
             raise RefusedError("error: the model and the start cannot share standard input")
+    if job.checkpoint and is_pipe(job.checkpoint):
+        raise RefusedError(f"{job.checkpoint}: error: a checkpoint must be an ordinary file")
+    if job.checkpoint and os.path.isfile(job.checkpoint):
+        check_readable(job.checkpoint, "checkpoint")
     kinds: dict[str, str] = {}  # of the outputs so far, by real path
     for options in blocks:
         for kind, path in starts(options)[:1]:

@@ -47,10 +47,18 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
     model = ModelFile(job, [settings.options for settings in blocks])
     basis = None
     warnings: list[InputWarning] = []
-    for settings in blocks:
+    checkpoint, first = None, 0
+    if job.checkpoint:
+        from pysnopt_cli.jobs.checkpoint import CheckpointFile
+
+        checkpoint = CheckpointFile(job.checkpoint, blocks, outputs)
+        first = checkpoint.first_block
+    for number, settings in enumerate(blocks[first:], first):
         reading = model.read(settings.options, stop)
-        start = Start()
-        if reading.problem and not reading.failure and job.start and settings is blocks[0]:
+        start, resumed = Start(), None
+        if checkpoint and reading.problem and not reading.failure:
+            resumed = checkpoint.begin(reading.problem, settings.options, number)
+        if reading.problem and not reading.failure and job.start and number == 0:
             from pysnopt_cli.jobs.start import load_start
 
             with stop.at_once() if is_pipe(job.start) else nullcontext():
@@ -58,10 +66,10 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
                     job.start, reading.problem, settings.options, job.strict
                 )
             reading = reading._replace(problem=problem)
-        elif reading.problem and not reading.failure:
+        elif reading.problem and not reading.failure and not resumed:
             start = choose_start(reading.problem, settings.options, basis, job.strict)
-        stage = Stage(job, settings, reading, start, console, outputs)
-        stage.open_logs(first=settings is blocks[0])
+        stage = Stage(job, settings, reading, resumed or start, console, outputs, checkpoint)
+        stage.open_logs(first=number == first)
         solve = partial(stage.solve, stop)
         if job.functions and reading.problem:
             from pysnopt_cli.jobs.routines import solve_connected

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from pysnopt_cli.jobs.bases import Start, save_checkpoint, save_final
+from pysnopt_cli.jobs.bases import Start, save_final, save_periodic
 from pysnopt_cli.jobs.job import Console, Job
 from pysnopt_cli.jobs.logs import Logs
 from pysnopt_cli.jobs.memory import claim_work_area, recognising_shortage
@@ -25,6 +25,7 @@ from pysnopt_cli.report.log import Log
 from pysnopt_cli.solver.solve import solve
 
 if TYPE_CHECKING:
+    from pysnopt_cli.jobs.checkpoint import CheckpointFile
     from pysnopt_cli.report.plot import History
 
 _SOLVED = (0, 1, 2)  # the informs of `Solution if optimal, infeasible, or unbounded`
@@ -39,9 +40,11 @@ class Stage:
         start: Start,
         console: Console,
         outputs: Outputs,
+        checkpoint: "CheckpointFile | None" = None,
     ) -> None:
         self._job, self._settings, self._reading, self._start = job, settings, reading, start
         self._outputs, self._threads = outputs, settings.options.threads or console.threads
+        self._checkpoint = checkpoint
         self._options = options = settings.options
         self.warnings = [*settings.warnings, *reading.warnings, *start.warnings]
         self.heard: dict[type[Event], None] = {}  # the kinds of event so far, in order
@@ -79,7 +82,9 @@ class Stage:
         def listen(event: Event) -> None:
             self.heard[type(event)] = None
             if isinstance(event, Checkpoint):
-                save_checkpoint(event, log, self._outputs)
+                if self._checkpoint:
+                    self._checkpoint.save(event.basis, event.memory or {})
+                save_periodic(event, log, self._outputs)
             else:
                 show(event, log)
             if listener:
@@ -94,12 +99,19 @@ class Stage:
         asked = asked.replace(threads=self._threads)
         if self._history:
             asked = asked.replace(print_frequency=1)
-        basis = self._start.basis
+        basis, memory = self._start.basis, (self._start.memory or {}) if self._checkpoint else None
         exit = Exit.REAL_STORAGE
         with suppress(MemoryError), recognising_shortage():
             claim_work_area()
             exit = Exit.FACTOR_STORAGE
-            return solve(log.problem, asked, basis=basis, listener=listen, interrupted=interrupted)
+            return solve(
+                log.problem,
+                asked,
+                basis=basis,
+                listener=listen,
+                interrupted=interrupted,
+                memory=memory,
+            )
         log.both("", " The memory ran out, and there is too little left for a solution.")
         return Result(exit=exit, message=exit.message(), solution=None, counts=Counts())
 
@@ -109,8 +121,11 @@ class Stage:
         self._logs.announce(self._reading.problem, result)
         record: dict[str, object] = {}
         if log := self._log:
-            # A method that runs out of memory may have nothing to give back but its start.
-            saved_is_better = result.exit is Exit.FACTOR_STORAGE and Checkpoint in self.heard
+            file, basis, memory = self._checkpoint, result.basis, result.memory
+            if file and basis and memory is not None and file.save(basis, memory):
+                log.both("", f" Checkpoint saved on file  {file.path}")
+            # A run that is stopped outside its methods has nothing to give back but its start.
+            saved_is_better = result.memory is None and Checkpoint in self.heard
             save_final(result, log, self._outputs, keep_new_basis=saved_is_better)
             log.both(*final_lines(log.problem, result, self._options, log.closing))
             if result.solution:

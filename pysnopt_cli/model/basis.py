@@ -7,6 +7,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals, States
 
+_MANY_OFF_BOUNDS = 100  # an active-set method soon moves fewer
+
 
 class State(IntEnum):
     """SNOPT's numbering. A nonbasic variable between its bounds is `AT_LOWER`.
@@ -45,3 +47,10 @@ def resting_places(lower: Reals, upper: Reals, state: States) -> Reals:
     at_upper = state == State.AT_UPPER
     named, other = np.where(at_upper, upper, lower), np.where(at_upper, lower, upper)
     return np.where(np.isfinite(named), named, np.where(np.isfinite(other), other, 0.0))
+
+
+def is_interior(basis: Basis, lower: Reals, upper: Reals) -> bool:
+    """Whether many nonbasic variables, and most, are off their bounds: an interior method's."""
+    movable = (basis.state < State.SUPERBASIC) & (lower < upper)
+    count = np.count_nonzero(movable & (lower < basis.value) & (basis.value < upper))
+    return bool(count >= _MANY_OFF_BOUNDS and 2 * count > np.count_nonzero(movable))

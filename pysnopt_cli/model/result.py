@@ -8,6 +8,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.exits import Exit
+from pysnopt_cli.model.snapshot import Memory
 
 
 class Largest(NamedTuple):
@@ -67,6 +68,8 @@ class Result:
     seconds: float = 0.0
     ray: Reals | None = None  # n: a checked direction in which the objective is unbounded
     notes: tuple[str, ...] = ()  # from the Python interface: the log's remarks, such as a traceback
+    # For a checkpoint file. Empty if the point says all, and None if there is nothing new to save.
+    memory: Memory | None = None
 
     @property
     def inform(self) -> int:

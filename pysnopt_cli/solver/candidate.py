@@ -1,12 +1,13 @@
 """What a method is started from, and what it proposes. Only the driver makes an EXIT of that."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.control import Reason
 
 
@@ -17,10 +18,6 @@ class Claim(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()  # the duals are offered as the proof
     UNBOUNDED = auto()
-
-
-# What a method needs, beyond a basis and duals, to go on where it was.
-Memory: TypeAlias = Mapping[str, Reals]
 
 
 class Start(NamedTuple):

@@ -11,6 +11,7 @@ from typing import TypeVar
 from pysnopt_cli.model.events import Event, Listener, Note
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.result import Counts
+from pysnopt_cli.model.snapshot import Memory
 
 FACTORIZATION_PRINT_LEVEL = 10
 
@@ -48,6 +49,10 @@ class HaltError(Exception):
         self.reason, self.cause, self.count = reason, cause, count
 
 
+class MidwayError(HaltError):
+    """The same from inside a factorization, which leaves no factors to work with."""
+
+
 class RunControl:
     """The clock may end a run but never steers it, so runs repeat."""
 
@@ -63,6 +68,10 @@ class RunControl:
         self.factor_storage = sys.maxsize  # entries of L and U that the workspace caps allow
         self.save_spacing = 0.0  # the work between two saves, if no `Save frequency` is given
         self.threads = options.threads or 1  # that a factorization may use
+        self.earlier_iterations = 0  # of the runs that this one goes on from
+        self.keeps_memory = False  # for a checkpoint file
+        self.remember: Callable[[], Memory] | None = None  # the running method's latest mark
+        self.recalled: Memory | None = None  # what the next method is to go on from
         self._interrupted = interrupted
         self._started = time.perf_counter()
 
@@ -81,6 +90,19 @@ class RunControl:
             self.options.minor_print_level >= FACTORIZATION_PRINT_LEVEL
             or self.options.major_print_level // FACTORIZATION_PRINT_LEVEL % 10 > 0
         )
+
+    @property
+    def is_saving(self) -> bool:
+        return bool(self.listener and (self.options.new_basis_file or self.keeps_memory))
+
+    def mark(self, remember: Callable[[], Memory]) -> None:
+        """Say how the method would go on after a stop. An empty memory means from its point."""
+        if self.keeps_memory:
+            self.remember = remember
+
+    def take_recalled(self) -> Memory | None:
+        memory, self.recalled = self.recalled, None
+        return memory
 
     def notify(self, event: Event) -> None:
         if self.listener:
@@ -122,6 +144,11 @@ class RunControl:
         """Raises `HaltError` if a signal or the clock calls for a stop."""
         if stop := self.stop_requested():
             raise HaltError(stop)
+
+    def poll_midway(self) -> None:
+        """The same for `hearing`."""
+        if stop := self.stop_requested():
+            raise MidwayError(stop)
 
     def count_major(self) -> None:
         """Raises `HaltError` if a limit or a signal forbids another major iteration."""

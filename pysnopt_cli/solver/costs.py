@@ -34,17 +34,24 @@ LEAST_ALLOWANCE = 2e7  # and in any case about what starting the interior one co
 
 def interior_cost(order: int, entries: int, multiply_adds: float = 0.0) -> float:
     """With the model's entries in place of those of L, this is a lower bound."""
+    return ITERATIONS * iteration_cost(order, entries, multiply_adds)
+
+
+def iteration_cost(order: int, entries: int, multiply_adds: float = 0.0) -> float:
     iteration = PER_VARIABLE * order + PER_ENTRY * entries + PER_MULTIPLY_ADD * multiply_adds
-    return ITERATIONS * (PER_ITERATION + iteration)
+    return PER_ITERATION + iteration
 
 
 class SimplexAllowance:
     """`exact_cost` analyses the interior method's factors, so a lower bound serves while it can."""
 
-    def __init__(self, problem: Problem, counts: Counts, exact_cost: Callable[[], float]) -> None:
+    def __init__(
+        self, problem: Problem, counts: Counts, exact_cost: Callable[[], float], done: int = 0
+    ) -> None:
+        """`done` are the iterations of the runs that this one goes on from."""
         self._counts, self._exact_cost = counts, exact_cost
         self._least_cost = interior_cost(len(problem.lower), len(problem.matrix.index))
-        self._crawls_from = counts.iterations + CRAWLING * problem.row_count
+        self._crawls_from = counts.iterations + CRAWLING * problem.row_count - done
 
     def is_spent(self, work: float) -> bool:
         return work >= self._allowed(self._least_cost) and work >= self._allowed(self._exact_cost())

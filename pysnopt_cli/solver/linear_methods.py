@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import Basis, State, is_interior
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.candidate import Proposals, Start
 from pysnopt_cli.solver.costs import (
@@ -84,7 +84,8 @@ def _cold_simplex(run: Run, model: Restatement, basis: Basis | None, work: float
 
     problem, control = model.cold_problem, run.control
     alone = wants_active_set(control.options) or CONVEX_INTERIOR in run.tried
-    is_spent = None if alone else SimplexAllowance(problem, control.counts, cost).is_spent
+    allowance = SimplexAllowance(problem, control.counts, cost, control.earlier_iterations)
+    is_spent = None if alone else allowance.is_spent
     return model.postsolved(lambda: simplex.propose(problem, control, None, is_spent))
 
 
@@ -109,16 +110,33 @@ def _on_bounds(basis: Basis | None) -> Basis | None:
 def _interior(run: Run, model: Restatement, basis: Basis | None, work: float) -> Proposals:
     from pysnopt_cli.solver.interior.convex_run import propose
 
-    # An LP is finished by the simplex method, so its test need not be on the model itself.
-    is_final, options = model.problem.quadratic is not None, run.control.options
-    problem = run.problem if is_final else model.cold_problem
-    judge = LinearJudge(problem, options, run.units if is_final else None)
+    suffices = _test_of_interior(run, model, model.cold_problem)
+    return model.postsolved(lambda: propose(model.interior_model, run.control, suffices))
+
+
+@_restated
+def _warm_interior(run: Run, model: Restatement, basis: Basis | None, work: float) -> Proposals:
+    """A point of the model is none of the presolved model."""
+    from pysnopt_cli.solver.interior.convex_run import propose
+    from pysnopt_cli.solver.interior.quadratic import QuadraticModel
+
+    suffices = _test_of_interior(run, model, model.problem)
+    return propose(QuadraticModel(model.problem), run.control, suffices, basis)
+
+
+def _test_of_interior(
+    run: Run, model: Restatement, solved: Problem
+) -> Callable[[Reals, Reals], bool]:
+    """An LP is finished by the simplex method, so its test need not be on the model itself."""
+    is_final = solved.quadratic is not None
+    problem = run.problem if is_final else solved
+    judge = LinearJudge(problem, run.control.options, run.units if is_final else None)
 
     def suffices(value: Reals, duals: Reals) -> bool:
         point = model.original_point(value, duals) if is_final else (value, duals)
         return judge.is_optimal(Measurement(problem, *point))
 
-    return model.postsolved(lambda: propose(model.interior_model, run.control, suffices))
+    return suffices
 
 
 @_restated
@@ -199,6 +217,7 @@ SIMPLEX = Method("the simplex method", _simplex, SIMPLEX_KEYWORDS)
 COLD_SIMPLEX = SIMPLEX._replace(propose=_cold_simplex)  # these three work on the presolved LP
 VERTEX_SIMPLEX = SIMPLEX._replace(propose=_vertex_simplex)
 CONVEX_INTERIOR = Method("the interior method", _interior)
+WARM_INTERIOR = Method("the interior method", _warm_interior)
 ORIGINAL_SIMPLEX = SIMPLEX._replace(propose=_original_simplex)
 ACTIVE_SET = Method("the active-set method", _active_set, ACTIVE_SET_KEYWORDS)
 QP_BARRIER = Method("the interior method", _barrier)
@@ -213,6 +232,13 @@ WEIGHED = Method("elastic mode", _weighed, None)
 
 def has_basis(run: Run) -> bool:
     return run.basis is not None
+
+
+def has_interior_start(run: Run) -> bool:
+    problem, basis = run.problem, run.basis
+    if not basis or needs_active_set(run):
+        return False
+    return is_interior(basis, problem.lower, problem.upper) and run.is_convex
 
 
 def is_convex(run: Run) -> bool:

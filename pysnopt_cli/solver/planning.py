@@ -1,6 +1,7 @@
 """The terms in which `plans.py` is written."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, Flag, auto
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.candidate import Proposals, Start
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.verdict import Verdict
@@ -30,6 +32,16 @@ class Run:
     best: Verdict | None = None
     paused: dict["Method", Proposals] = field(default_factory=dict)  # those out of work
     tried: list["Method"] = field(default_factory=list)
+    made: Counter["Attempt"] = field(default_factory=Counter)
+    stint: "Stint | None" = None  # the attempt under way
+    shelved: dict["Method", tuple["Stint", Memory]] = field(default_factory=dict)  # of the paused
+    saved: Basis | None = None  # the latest point that was saved or proposed
+    left: Memory | None = field(default_factory=dict)  # at the end, as `Result.memory`
+
+    @property
+    def view(self) -> "Restatement | None":
+        """`linear`, if anything has asked for it yet."""
+        return vars(self).get("linear")
 
     @cached_property
     def units(self) -> Units:
@@ -108,3 +120,12 @@ class Attempt(NamedTuple):
     work: Callable[[Run], float] = lambda _: math.inf
     note: str = ""  # for the log, with {} for the reason
     times: int = 1  # in one run
+
+
+class Stint(NamedTuple):
+    """An attempt, with all that it takes to begin it again."""
+
+    attempt: Attempt
+    method: Method
+    start: Start
+    view: "Restatement | None"

@@ -14,6 +14,8 @@ OUT_OF_WORK, WAY_DOWN, MISSCALED = Ending.OUT_OF_WORK, Ending.WAY_DOWN, Ending.M
 GIVEN, COLD, LAST, PAUSED = Origin.GIVEN, Origin.COLD, Origin.LAST, Origin.PAUSED
 
 _INTERIOR = "Interior method, {}"
+_INSIDE = "Interior method, since the start is an interior point"
+_COLD = "Interior method, from a cold start"
 _BARRIER = "Interior method with a line search, {}"
 _COSTING_MORE = "Interior method, since the simplex method is costing more"
 _USED_UP = "Interior method, since the active-set method has used up its allowance of work"
@@ -40,10 +42,13 @@ _SEQUELS = (
 
 LINEAR = (
     Attempt(None, BEGINNING, lm.LEAST_VIOLATION, GIVEN, lm.starts_elastic),
+    Attempt(None, BEGINNING, lm.WARM_INTERIOR, GIVEN, lm.has_interior_start, note=_INSIDE),
     Attempt(None, BEGINNING, lm.SIMPLEX, GIVEN, lm.has_basis),
     Attempt(None, BEGINNING, lm.CONVEX_INTERIOR, COLD, lm.asks_for_interior, note=_INTERIOR),
     Attempt(None, BEGINNING, lm.COLD_SIMPLEX, COLD),
     Attempt(lm.COLD_SIMPLEX, OUT_OF_WORK, lm.CONVEX_INTERIOR, COLD, note=_COSTING_MORE),
+    Attempt(lm.WARM_INTERIOR, NO_POINT, lm.CONVEX_INTERIOR, COLD, note=_COLD),
+    Attempt(lm.WARM_INTERIOR, STALLED, lm.ORIGINAL_SIMPLEX, LAST),
     Attempt(lm.CONVEX_INTERIOR, NO_POINT, lm.COLD_SIMPLEX, PAUSED),
     Attempt(lm.CONVEX_INTERIOR, STALLED, lm.VERTEX_SIMPLEX, LAST),
     Attempt(lm.COLD_SIMPLEX, STALLED, lm.ORIGINAL_SIMPLEX, LAST, lm.is_presolved, note=_ORIGINAL),
@@ -53,14 +58,15 @@ LINEAR = (
 
 QUADRATIC = (
     Attempt(None, BEGINNING, lm.ACTIVE_SET, GIVEN, lm.needs_active_set),
+    Attempt(None, BEGINNING, lm.WARM_INTERIOR, GIVEN, lm.has_interior_start, note=_INSIDE),
     Attempt(None, BEGINNING, lm.QP_BARRIER, GIVEN, lm.suits_barrier, note=_BARRIER),
     Attempt(None, BEGINNING, lm.CONVEX_INTERIOR, COLD, lm.suits_interior, note=_INTERIOR),
     Attempt(None, BEGINNING, lm.ACTIVE_SET, GIVEN, work=lm.active_set_work),
     Attempt(lm.ACTIVE_SET, OUT_OF_WORK, lm.CONVEX_INTERIOR, COLD, lm.is_convex, note=_USED_UP),
     Attempt(lm.ACTIVE_SET, OUT_OF_WORK, lm.ACTIVE_SET, PAUSED),
     Attempt(lm.QP_BARRIER, WAY_DOWN, lm.ACTIVE_SET, LAST),
-    Attempt(lm.QP_BARRIER, STALLED, lm.CONVEX_INTERIOR, COLD, lm.is_convex,
-            note="Interior method, from a cold start"),
+    Attempt(lm.QP_BARRIER, STALLED, lm.CONVEX_INTERIOR, COLD, lm.is_convex, note=_COLD),
+    Attempt(lm.WARM_INTERIOR, STALLED, lm.CONVEX_INTERIOR, COLD, note=_COLD),
     Attempt(lm.QP_BARRIER, STALLED | UNPROVEN, lm.ACTIVE_SET, GIVEN),
     Attempt(lm.CONVEX_INTERIOR, NO_POINT, lm.ACTIVE_SET, PAUSED),
     Attempt(lm.CONVEX_INTERIOR, STALLED, lm.ACTIVE_SET, LAST),

@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.control import RunControl
 
-USUAL_FREQUENCY = 100  # iterations between looks at the work, or between saves if none is counted
+USUAL_FREQUENCY = 100  # iterations between looks at the work
 # With no `Save frequency`, saves are about a hundred times their own cost apart, and a second or
 # more. The units are those of `costs.py`.
 SPACING_PER_VARIABLE, SPACING_PER_ENTRY, LEAST_SPACING = 2e4, 1e3, 1e9
+WORK_PER_SECOND = 1e9
 
 
 def space_saves(problem: Problem, control: RunControl) -> None:
@@ -39,29 +41,33 @@ class SaveSchedule:
 class Saver:
     """For the methods whose points may lie outside the bounds of the rows.
 
-    A violation above `tolerance` counts as an infeasibility in the file's heading. `frequency` is
-    the method's own choice, which `Save frequency` overrides.
+    A violation above `tolerance` counts as an infeasibility in the file's heading. The work of a
+    user's own functions cannot be counted, so a run that `is_timed` heeds the clock too.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        control: RunControl,
-        tolerance: float,
-        frequency: int = USUAL_FREQUENCY,
+        self, problem: Problem, control: RunControl, tolerance: float, is_timed: bool = False
     ) -> None:
         self._problem, self._control, self._tolerance = problem, control, tolerance
-        self._frequency = control.options.save_frequency or frequency
-        self._saved = control.counts.iterations
+        self._is_timed = is_timed
+        self._iteration, self._seconds, self._work = control.counts.iterations, control.seconds, 0.0
+        self.has_saved = False
 
-    @property
-    def is_due(self) -> bool:
-        waited = self._control.counts.iterations - self._saved
-        return bool(self._control.options.new_basis_file) and waited >= self._frequency
+    def take_turn(self, work: float) -> bool:
+        """Whether to save now, after this much more work."""
+        control = self._control
+        self._work += work
+        if not control.is_saving:
+            return False
+        if frequency := control.options.save_frequency:
+            return control.counts.iterations - self._iteration >= frequency
+        timed = self._is_timed * (control.seconds - self._seconds) * WORK_PER_SECOND
+        return max(self._work, timed) >= control.save_spacing
 
-    def save(self, basis: Basis, objective: float) -> None:
-        self._saved = self._control.counts.iterations
-        excess = np.maximum(self._problem.lower - basis.value, basis.value - self._problem.upper)
+    def save(self, basis: Basis, objective: float, duals: Reals | None = None) -> None:
+        control, problem = self._control, self._problem
+        excess = np.maximum(problem.lower - basis.value, basis.value - problem.upper)
         excess = excess[excess > self._tolerance]
-        total = float(excess.sum())
-        self._control.notify(Checkpoint(basis, self._saved, objective, len(excess), total))
+        self._iteration, total = control.counts.iterations, float(excess.sum())
+        control.notify(Checkpoint(basis, self._iteration, objective, len(excess), total, duals))
+        self._seconds, self._work, self.has_saved = control.seconds, 0.0, True

@@ -13,15 +13,18 @@ from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.result import Result
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver import causes
 from pysnopt_cli.solver.candidate import Candidate
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.driver import decide
+from pysnopt_cli.solver.hearing import hearing
 from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.nonlinear_methods import LARGE
 from pysnopt_cli.solver.planning import Run
 from pysnopt_cli.solver.plans import LINEAR, NONLINEAR, QUADRATIC
+from pysnopt_cli.solver.recall import MisfitError
 from pysnopt_cli.solver.saving import space_saves
 from pysnopt_cli.solver.starting import unmoved_candidate
 from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
@@ -38,8 +41,13 @@ def solve(
     basis: Basis | None = None,
     listener: Listener | None = None,
     interrupted: Callable[[], bool] | None = None,
+    memory: Memory | None = None,
 ) -> Result:
-    """Every EXIT comes back as a result. `interrupted` is asked several times a second."""
+    """Every EXIT comes back as a result. `interrupted` is asked several times a second.
+
+    With a `memory`, even an empty one, the result and the `Checkpoint` events have one too. Given
+    that and their basis, with the same model and options, a solve goes on where the other was.
+    """
     _import_methods(problem)
     control = RunControl(options or Options(), listener, interrupted)
     problem = as_the_options_say(problem, control.options)
@@ -49,8 +57,9 @@ def solve(
             basis = _onto_bounds(problem, basis)
         reserve_storage(problem, control)
         space_saves(problem, control)
-        with np.errstate(all="ignore"):  # the judge refuses whatever has overflowed
-            return _run(problem, control, basis)
+        # The judge refuses whatever has overflowed.
+        with np.errstate(all="ignore"), hearing(control.poll_midway):
+            return _go_on(problem, control, basis, memory)
     except ExitError as error:
         if error.cause:
             control.notify(Note(error.cause))
@@ -69,7 +78,21 @@ def solve(
     return _conclude(problem, control, Exit[stop.reason.name], unmoved)
 
 
-def _run(problem: Problem, control: RunControl, basis: Basis | None) -> Result:
+def _go_on(
+    problem: Problem, control: RunControl, basis: Basis | None, memory: Memory | None
+) -> Result:
+    control.keeps_memory = memory is not None
+    try:
+        return _run(problem, control, basis, memory)
+    except MisfitError as reason:
+        control.note(f"Only the checkpoint's point is used, since {reason}")
+    control.earlier_iterations = 0
+    return _run(problem, control, basis)
+
+
+def _run(
+    problem: Problem, control: RunControl, basis: Basis | None, memory: Memory | None = None
+) -> Result:
     options = control.options
     if causes.name_crossed_bounds(problem, control):
         unmoved = unmoved_candidate(problem, basis, Reason.CONCLUDED)
@@ -77,33 +100,35 @@ def _run(problem: Problem, control: RunControl, basis: Basis | None) -> Result:
     if problem.complements:
         from pysnopt_cli.solver.complementarity.search import solve_complementary
 
-        return solve_complementary(problem, control, basis, _run)
+        control.keeps_memory = False  # a search over many models goes on from its point alone
+        return replace(solve_complementary(problem, control, basis, _run), memory={})
     finest = min(options.minor_feasibility_tolerance, options.minor_optimality_tolerance)
     if finest < FINEST_TOLERANCE:
         control.notify(Note(f"Double precision allows tolerances down to {FINEST_TOLERANCE:.0E}"))
     if options.lu_pivoting == "diagonal":
         control.notify(Note("A basis is not symmetric, so LU diagonal pivoting means partial"))
-    run = Run(problem, control, basis)
+    run = Run(problem, control, basis, saved=basis)
     if problem.functions is not None:
-        return _run_nonlinear(run)
+        return _run_nonlinear(run, memory)
     if options.feasible_point:
         run.problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
     plan = LINEAR if run.problem.quadratic is None else QUADRATIC
     judge = LinearJudge(run.problem, options, run.units, lambda: run.is_convex)
-    exit, verdict = decide(run, plan, judge)
+    exit, verdict = decide(run, plan, judge, memory)
     if exit is Exit.OPTIMAL and not run.is_convex:
         control.note(ONLY_LOCAL)
     point = verdict.point if run.problem is problem else None
-    return _conclude(problem, control, exit, verdict.candidate, point)
+    return replace(_conclude(problem, control, exit, verdict.candidate, point), memory=run.left)
 
 
-def _run_nonlinear(run: Run) -> Result:
+def _run_nonlinear(run: Run, memory: Memory | None) -> Result:
     from pysnopt_cli.solver.judge.nonlinear import NonlinearJudge
 
-    exit, verdict = decide(run, NONLINEAR, NonlinearJudge(run.gate))
+    exit, verdict = decide(run, NONLINEAR, NonlinearJudge(run.gate), memory)
     if not run.gate.finish(verdict.point.value[: run.problem.column_count], exit.inform):
         exit = Exit.UNDEFINED_FUNCTIONS
-    return _conclude(run.problem, run.control, exit, verdict.candidate, verdict.point)
+    result = _conclude(run.problem, run.control, exit, verdict.candidate, verdict.point)
+    return replace(result, memory=run.left)
 
 
 def _import_methods(problem: Problem) -> None:

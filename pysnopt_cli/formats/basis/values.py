@@ -3,7 +3,7 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals, States
-from pysnopt_cli.model.basis import Basis, State, resting_places
+from pysnopt_cli.model.basis import Basis, State, is_interior, resting_places
 from pysnopt_cli.model.problem import Problem
 
 AT_LOWER, AT_UPPER, SUPERBASIC, BASIC = (state.value for state in State)
@@ -30,6 +30,8 @@ def values_to_save(problem: Problem, basis: Basis) -> tuple[Reals, Mask]:
 def values_needed(problem: Problem, basis: Basis, off_bound: Mask) -> Mask:
     """The variables whose values a restart cannot work out from the bounds and the basis."""
     needed: Mask = off_bound | (basis.state == SUPERBASIC)
+    if is_interior(basis, problem.lower, problem.upper):  # its basis may be all but singular
+        needed |= (basis.state == BASIC) & np.isfinite(basis.value)
     if problem.functions:  # its rows cannot be solved for the basic columns in one step
         n = problem.column_count
         needed[:n] |= basis.state[:n] == BASIC

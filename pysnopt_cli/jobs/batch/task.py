@@ -13,6 +13,7 @@ from pysnopt_cli.jobs.job import Job
 from pysnopt_cli.jobs.paths import STARTS, unit_path
 from pysnopt_cli.jobs.settings import Settings
 from pysnopt_cli.model.complaints import InputError
+from pysnopt_cli.model.options import LIMITS
 
 
 class StateFile(NamedTuple):
@@ -23,7 +24,10 @@ class StateFile(NamedTuple):
     read_as: str  # and for reading
 
 
-STATE_FILES = (StateFile(".basis", "new_basis_file", "old_basis_file"),)
+STATE_FILES = (
+    StateFile(".basis", "new_basis_file", "old_basis_file"),
+    StateFile(".checkpoint", "checkpoint_file", "checkpoint_file"),
+)
 STATE_SUFFIXES = tuple(file.suffix for file in STATE_FILES)
 ALWAYS_WRITTEN = {"print_file": ".print"} | {file.saved_as: file.suffix for file in STATE_FILES}
 WRITTEN_IF_ASKED = {
@@ -40,17 +44,6 @@ _FUNCTIONS = (".py", ".so", ".f90", ".f", ".c")  # the first that is beside the 
 _GRACE_SECONDS = 3.0
 _GRACE_SHARE = 0.1
 _GRACE_PER_BYTE = 5e-6  # even of a compressed file
-# The options that only end a run, and so leave its problem and its way there as they are.
-_LIMITS = (
-    "time_limit",
-    "iterations_limit",
-    "major_iterations_limit",
-    "minor_iterations_limit",
-    "superbasics_limit",
-    "total_character_workspace",
-    "total_integer_workspace",
-    "total_real_workspace",
-)
 _LEAST_TIME_LIMIT = 1e-3  # 0 would be none
 
 
@@ -119,7 +112,7 @@ class Task:
     def fingerprint_but_limits(self) -> str:
         """Likewise, but from what SPECS means, and leaving out the limits."""
         blocks = [
-            sorted((name, value) for name, value in vars(options).items() if name not in _LIMITS)
+            sorted((name, value) for name, value in vars(options).items() if name not in LIMITS)
             for options in self._blocks
         ]
         files = [path for path in self.inputs if path != self.entry.specs]

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
+from pysnopt_cli.model.snapshot import Memory
 
 
 class Event:
@@ -32,3 +34,5 @@ class Checkpoint(Event):
     objective: float
     infeasibility_count: int
     infeasibility_sum: float
+    duals: Reals | None = None  # of an interior point, whose values no basis determines
+    memory: Memory | None = None  # the whole run's, if it keeps one

@@ -20,6 +20,18 @@ from pysnopt_cli.model.options.sqp import SQPOptions
 from pysnopt_cli.model.options.user import UserOptions
 from pysnopt_cli.model.options.workspace import WorkspaceOptions
 
+# The options that only end a run, and so leave its problem and its way there as they are.
+LIMITS = (
+    "time_limit",
+    "iterations_limit",
+    "major_iterations_limit",
+    "minor_iterations_limit",
+    "superbasics_limit",
+    "total_character_workspace",
+    "total_integer_workspace",
+    "total_real_workspace",
+)
+
 
 class Options(
     ProblemOptions,

@@ -1,10 +1,13 @@
 """A basis for an LP or a QP, from the point at which an interior method stopped."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.candidate import Candidate
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.crossover.basis import cross_over
@@ -23,7 +26,14 @@ def rounded(problem: Problem, control: RunControl, value: Reals, duals: Reals) -
     return Candidate(basis, sense * duals + 0.0)
 
 
-def vertex(problem: Problem, control: RunControl, value: Reals, duals: Reals) -> Candidate:
+def vertex(
+    problem: Problem,
+    control: RunControl,
+    value: Reals,
+    duals: Reals,
+    memory: Memory | None = None,
+    on_pause: Callable[[Memory], None] | None = None,
+) -> Candidate:
     """A start for the simplex method. The pushes compare pivots, so the model is scaled."""
     sense = -1.0 if problem.maximize else 1.0
     gradient = sense * Measurement(problem, value, duals).reduced_gradient
@@ -38,6 +48,8 @@ def vertex(problem: Problem, control: RunControl, value: Reals, duals: Reals) ->
         gradient * scales,
         control,
         to_vertex=True,
+        memory=memory,
+        on_pause=on_pause,
     )
     duals = sense * duals / scales[problem.column_count :] + 0.0
     return Candidate(Basis(basis.state, basis.value * scales), duals)

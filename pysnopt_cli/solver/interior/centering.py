@@ -8,6 +8,9 @@ method of Fiacco and McCormick, for which convergence is proven.
 from collections import deque
 from typing import NamedTuple
 
+from pysnopt_cli.model.snapshot import Memory
+from pysnopt_cli.solver.recall import recall_into, snapshot
+
 MEMORY = 4  # the error must fall below the largest of this many earlier ones
 PROGRESS = 0.9999
 HELD_SHARE = 0.8  # of the mean product: the mu that is held
@@ -39,6 +42,13 @@ class Centering:
         self.mu, self.least = mu, least
         self.is_free = True
         self._errors: deque[float] = deque(maxlen=MEMORY)
+
+    def memory(self) -> Memory:
+        return snapshot(self, "_errors")
+
+    def recall(self, memory: Memory) -> None:
+        recall_into(self, memory)
+        self._errors.extend(map(float, memory["_errors"]))
 
     def review(self, now: Residuals, stuck: bool) -> None:
         """Choose between the two ways. `stuck` says that the last step was lost in rounding."""

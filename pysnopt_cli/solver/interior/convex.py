@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.kernels import Barrier, Iterate
-from pysnopt_cli.solver.interior.kkt import KKTSystem, largest
+from pysnopt_cli.solver.interior.kkt import THRESHOLDS, KKTSystem, largest
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
+from pysnopt_cli.solver.recall import like, recall_into, snapshot
 
 # The weight of the proximal terms, relative to the sizes of the point and its multipliers. It
 # falls whenever they hold a step back by more than `HELD_BACK` times the error of a solve.
@@ -73,9 +75,22 @@ class PredictorCorrector:
         solves = tree.work / (CORRECTOR_COST * (tree.size + 10 * tree.order + 1))
         self._correctors = min(int(np.log2(1 + solves)), MOST_CORRECTORS)
 
-    def iterates(self) -> Iterator[Progress]:
-        """Goes on for as long as it is asked to."""
-        self._start()
+    def memory(self) -> Memory:
+        barrier, level = self.barrier, np.array(self.kkt.level)
+        pairs = {"gap": barrier.gap.copy(), "multiplier": barrier.multiplier.copy()}
+        return {**snapshot(self, "v", "y"), **pairs, "level": level}
+
+    def recall(self, memory: Memory) -> None:
+        barrier = self.barrier
+        recall_into(self, memory, "v", "y")
+        barrier.gap[:] = like(barrier.gap, memory["gap"])
+        barrier.multiplier[:] = like(barrier.multiplier, memory["multiplier"])
+        self.kkt.level = range(len(THRESHOLDS))[int(memory["level"])]
+
+    def iterates(self, is_started: bool = False) -> Iterator[Progress]:
+        """Goes on for as long as it is asked to, from its own start if it has no other."""
+        if not is_started:
+            self._start()
         length = 0.0
         while True:
             progress = self._measure(length)

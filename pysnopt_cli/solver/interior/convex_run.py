@@ -7,16 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.basis import State
+from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events.interior import InteriorIteration
-from pysnopt_cli.solver.candidate import Claim, Proposals
+from pysnopt_cli.model.snapshot import Memory, nested, part
+from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
-from pysnopt_cli.solver.costs import ITERATIONS, interior_cost
+from pysnopt_cli.solver.costs import iteration_cost
 from pysnopt_cli.solver.crossover.basis import classify
 from pysnopt_cli.solver.crossover.finish import rounded, vertex
 from pysnopt_cli.solver.interior.convex import PredictorCorrector, Progress
+from pysnopt_cli.solver.interior.convex_start import start_near
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 from pysnopt_cli.solver.measurement import Measurement
+from pysnopt_cli.solver.recall import like, recall_into, recalling, snapshot
 from pysnopt_cli.solver.saving import Saver
 
 CONVERGED = 1e-8  # from this error on, each point is tried with its variables on their bounds
@@ -24,71 +27,149 @@ USEFUL = 1e-4  # a method that stalls within this error still saves the active-s
 PATIENCE = 30  # iterations without progress that mean a stall
 FINAL_PATIENCE = 8  # the same once the error is below CONVERGED
 PROGRESS = 0.7  # the share of its least value below which an error has to fall
-LEAST_BETWEEN_SAVES = 10  # iterations: each save needs a crossover, which may cost about one
+PUSH_WORK = 1e8  # between two pauses of the crossover
 DIVERGED = 1e30  # a barrier parameter that only an infeasible or unbounded model gives
 
 
 def propose(
-    model: QuadraticModel, control: RunControl, suffices: Callable[[Reals, Reals], bool]
+    model: QuadraticModel,
+    control: RunControl,
+    suffices: Callable[[Reals, Reals], bool],
+    start: Basis | None = None,
 ) -> Proposals:
     """A QP's optimum, or a vertex near an LP's. Nothing if the model has no optimum.
 
     A crossover costs too much to make one for each iterate, so `suffices` says when it is time.
+    A `start` is the point at which an earlier run of this method was stopped.
     """
-    problem, method = model.problem, None
+    run = None
     try:
-        method = PredictorCorrector(model, control)
-        found = _converge(method, control, suffices)
+        run = _Run(PredictorCorrector(model, control), control, suffices)
+        found = run.conclude(start)
     except MemoryError:
-        control.note("The interior method gives up: there is no room for its factors")
-        return
+        if not (run and run.steps):
+            control.note("The interior method gives up: there is no room for its factors")
+            return
+        reason = Reason.FACTOR_STORAGE
     except HaltError as stop:
-        if method is None:  # it was still ordering the matrix
+        if not (run and run.shown):
             raise
-        last = rounded(problem, control, *model.unscale(method.v, method.y))
-        yield replace(last, reason=stop.reason)
-        return
-    if found is None:
-        control.note("The interior method gives up: the model may be infeasible or unbounded")
-    elif problem.quadratic is None:
-        control.note("Crossover to a vertex, from which the simplex method finishes")
-        yield vertex(problem, control, *found)
+        reason = stop.reason
     else:
-        yield replace(rounded(problem, control, *found), claim=Claim.OPTIMAL)
+        if found:
+            yield found
+        else:
+            control.note("The interior method gives up: the model may be infeasible or unbounded")
+        return
+    del run.method  # with its factors
+    yield replace(run.unrounded(), reason=reason)
 
 
-def _converge(
-    method: PredictorCorrector, control: RunControl, suffices: Callable[[Reals, Reals], bool]
-) -> tuple[Reals, Reals] | None:
-    model = method.model
-    best, least, least_primal, waited = None, math.inf, math.inf, 0
-    tree = model.layout.tree
-    spacing = ITERATIONS * control.save_spacing / interior_cost(tree.order, tree.size, tree.work)
-    tolerance = control.options.minor_feasibility_tolerance
-    saver = Saver(model.problem, control, tolerance, max(int(spacing), LEAST_BETWEEN_SAVES))
-    for progress in method.iterates():
-        _announce(method, progress, control)
-        if saver.is_due:
-            point = model.unscale(method.v, method.y)
-            basis = rounded(model.problem, control, *point).basis
-            saver.save(basis, model.sense * progress.objective)
-        advanced = progress.error < PROGRESS * least
-        advanced |= least > USEFUL and progress.primal < PROGRESS * least_primal
-        waited = 0 if advanced else waited + 1
+class _Run:
+    def __init__(
+        self,
+        method: PredictorCorrector,
+        control: RunControl,
+        suffices: Callable[[Reals, Reals], bool],
+    ) -> None:
+        self.method, self._model, self._control = method, method.model, control
+        self._suffices = suffices
+        self._saver = Saver(
+            self._model.problem, control, control.options.minor_feasibility_tolerance
+        )
+        self.steps = self._waited = 0
+        self._least = self._least_primal = math.inf
+        self._objective, self._has_converged = 0.0, False
+        self._best: tuple[Reals, Reals] | None = None
+        self.shown: tuple[Reals, Reals] | None = None  # the point and duals of the log's last line
+
+    def conclude(self, start: Basis | None) -> Candidate | None:
+        problem, control = self._model.problem, self._control
+        memory = control.take_recalled() or {}
+        if memory:
+            with recalling():
+                self._recall(memory)
+        elif start:
+            start_near(self.method, start)
+        if not self._has_converged:
+            self._converge(is_started=bool(memory or start))
+        if not self._best:
+            return None
+        if problem.quadratic is not None:
+            return replace(rounded(problem, control, *self._best), claim=Claim.OPTIMAL)
+        control.note("Crossover to a vertex, from which the simplex method finishes")
+        self._has_converged, self.shown = True, self._best
+        self._mark(pushes := part(memory, "crossover"))
+        if control.is_saving and not memory and not self._saver.has_saved:
+            self._save()
+        return vertex(problem, control, *self._best, pushes, self._pause)
+
+    def unrounded(self) -> Candidate:
+        """The point as the log showed it, with the states that a crossover would begin with."""
+        assert self.shown
+        value, duals = self.shown
+        state = rounded(self._model.problem, self._control, value, duals).basis.state
+        return Candidate(Basis(state, value), duals)
+
+    def _converge(self, is_started: bool) -> None:
+        method, control = self.method, self._control
+        tree = self._model.layout.tree
+        work = iteration_cost(tree.order, tree.size, tree.work)
+        for progress in method.iterates(is_started):
+            stepped = self.shown is not None
+            control.counts.iterations += stepped
+            self.steps += stepped
+            self.shown = point = self._model.unscale(method.v, method.y)
+            self._objective = self._model.sense * progress.objective
+            self._mark()
+            _announce(method, progress, control)
+            if self._saver.take_turn(work):
+                self._save()
+            if self._is_over(progress, point):
+                return
+            control.poll()
+            if control.iterations_left <= 0:
+                raise HaltError(Reason.ITERATION_LIMIT)
+
+    def _is_over(self, progress: Progress, point: tuple[Reals, Reals]) -> bool:
+        advanced = progress.error < PROGRESS * self._least
+        advanced |= self._least > USEFUL and progress.primal < PROGRESS * self._least_primal
+        self._waited = 0 if advanced else self._waited + 1
         if advanced:
-            least, least_primal = min(least, progress.error), max(progress.primal, 0.0)
-        if progress.error <= min(least / PROGRESS, USEFUL):
-            best = model.unscale(method.v, method.y)
-            if progress.error <= CONVERGED and suffices(*_on_bounds(model, *best)):
-                break
-        patience = FINAL_PATIENCE if least <= CONVERGED else PATIENCE
-        if waited >= patience or not progress.mu + progress.error < DIVERGED:
-            break
-        control.poll()
-        if control.iterations_left <= 0:
-            raise HaltError(Reason.ITERATION_LIMIT)
-        control.counts.iterations += 1
-    return best
+            self._least = min(self._least, progress.error)
+            self._least_primal = max(progress.primal, 0.0)
+        if progress.error <= min(self._least / PROGRESS, USEFUL):
+            self._best = point
+            if progress.error <= CONVERGED and self._suffices(*_on_bounds(self._model, *point)):
+                return True
+        patience = FINAL_PATIENCE if self._least <= CONVERGED else PATIENCE
+        return self._waited >= patience or not progress.mu + progress.error < DIVERGED
+
+    def _pause(self, pushes: Memory) -> None:
+        self._mark(pushes)
+        self._control.poll()
+        if self._saver.take_turn(PUSH_WORK):
+            self._save()
+
+    def _save(self) -> None:
+        point = self.unrounded()
+        self._saver.save(point.basis, self._objective, point.duals)
+
+    def _mark(self, pushes: Memory | None = None) -> None:
+        if self._control.keeps_memory:
+            best = dict(zip(("value", "duals"), self._best or (), strict=False))
+            iterate = None if self._has_converged else self.method.memory()
+            memory = nested(run=snapshot(self), method=iterate, best=best, crossover=pushes)
+            self._control.mark(memory.copy)
+
+    def _recall(self, memory: Memory) -> None:
+        problem = self._model.problem
+        recall_into(self, part(memory, "run"))
+        if best := part(memory, "best"):
+            duals = like(np.zeros(problem.row_count), best["duals"])
+            self._best = like(problem.lower, best["value"]), duals
+        if not self._has_converged:
+            self.method.recall(part(memory, "method"))
 
 
 def _announce(method: PredictorCorrector, progress: Progress, control: RunControl) -> None:

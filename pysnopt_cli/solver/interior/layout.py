@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pysnopt_cli.solver.hearing import poll
 from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
@@ -49,7 +50,7 @@ class Layout:
 
     @cached_property
     def tree(self) -> AssemblyTree:
-        return AssemblyTree(self.n + self.m, self.rows, self.columns)
+        return AssemblyTree(self.n + self.m, self.rows, self.columns, poll=poll)
 
     def analyse(self, control: RunControl) -> None:
         """Find `tree` so that a signal can stop it. A restart on one pattern keeps the last."""

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.interior.centering import Centering, Residuals
 from pysnopt_cli.solver.interior.kernels import Barrier
-from pysnopt_cli.solver.interior.kkt import Step, largest
+from pysnopt_cli.solver.interior.kkt import THRESHOLDS, Step, largest
 from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
 from pysnopt_cli.solver.interior.restoration import BarrierSquares
 from pysnopt_cli.solver.interior.search import FilterSearch, Move
 from pysnopt_cli.solver.interior.slack_form import Sample, SlackForm
 from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
 from pysnopt_cli.solver.nonlinear.restoration import restoration_steps
+from pysnopt_cli.solver.recall import like, recall_into, snapshot
 
 TO_BOUNDARY = 0.99  # or 1 - mu, if that is more
 NEAREST = 1e-8  # but a gap keeps at least this share
@@ -67,6 +69,31 @@ class FilterMethod:
                 short = 0
                 yield from self._restore()
         raise BreakdownError("its steps are lost in rounding")
+
+    def memory(self) -> Memory:
+        """All but the point and the Hessian, from which a method is built."""
+        return {
+            **snapshot(self, "y", "_last_step"),
+            "gap": self.barrier.gap.copy(),
+            "multiplier": self.barrier.multiplier.copy(),
+            "level": np.array(self.system.kkt.level),
+            **nested(
+                system=snapshot(self.system),
+                search=self.search.memory(),
+                centering=self.centering.memory(),
+            ),
+        }
+
+    def recall(self, memory: Memory) -> None:
+        barrier = self.barrier
+        recall_into(self, memory, "y", "_last_step")
+        barrier.gap[:] = like(barrier.gap, memory["gap"])
+        barrier.multiplier[:] = like(barrier.multiplier, memory["multiplier"])
+        self.system.kkt.level = range(len(THRESHOLDS))[int(memory["level"])]
+        recall_into(self.system, part(memory, "system"))
+        self.search.recall(part(memory, "search"))
+        self.centering.recall(part(memory, "centering"))
+        self._measured = False
 
     def start_at(self, sample: Sample) -> None:
         self.barrier.gap[:] = np.maximum(self.barrier.distances(sample.v), np.finfo(float).eps ** 2)

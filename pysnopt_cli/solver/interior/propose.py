@@ -6,21 +6,31 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.events.interior import InteriorIteration
+from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals, Start
 from pysnopt_cli.solver.control import HaltError, Reason
+from pysnopt_cli.solver.costs import iteration_cost
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
 from pysnopt_cli.solver.interior.rounding import Rounding
-from pysnopt_cli.solver.interior.start import recover_multipliers, start_method, step_inside
+from pysnopt_cli.solver.interior.start import (
+    recall_method,
+    recover_multipliers,
+    start_method,
+    step_inside,
+)
 from pysnopt_cli.solver.nonlinear.differences import FORWARD
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.monitor import Monitor
+from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory
 from pysnopt_cli.solver.nonlinear.scaled import Errors
 from pysnopt_cli.solver.nonlinear.target import Target
 from pysnopt_cli.solver.nonlinear.verify import verify_derivatives
+from pysnopt_cli.solver.recall import recall_into, recalling, snapshot
 from pysnopt_cli.solver.starting import unmoved_candidate
 
 # Once SNOPT's tests are met, the method goes on for this many iterations for the sake of a small
@@ -40,12 +50,20 @@ def propose(gate: Gate, start: Start) -> Proposals:
     run, control = None, gate.control
     gate.keeps_linear_rows = False
     try:
-        run = _Run(start_method(gate, start), start)
-        verify_derivatives(gate, run.method.current.point.evaluation)
+        if memory := control.take_recalled():
+            with recalling():
+                run = _Run(recall_method(gate, memory), start)
+                run.recall(memory)
+        else:
+            run = _Run(start_method(gate, start), start)
+            verify_derivatives(gate, run.method.current.point.evaluation)
         yield from run.proposals()
     except BreakdownError as reason:
         control.note(f"The interior method gives up: {reason}")
     except MemoryError:
+        if run and run.steps:
+            yield run.unrounded(reason=Reason.FACTOR_STORAGE)
+            return
         control.note("The interior method gives up: there is no room for its factors")
     except HaltError as halt:
         stopped = (
@@ -65,11 +83,33 @@ class _Run:
         self._target = Target(self.model, first, POLISHING)
         self._tries = self._refusals = self._waited = 0
         self._least = np.full(3, math.inf)
+        self.steps = 0
+
+    def memory(self) -> dict[str, NDArray[Any]]:
+        method = self.method
+        return {
+            **self.model.units.as_memory(),
+            "v": method.current.v,
+            **nested(
+                point=evaluation_memory(method.current.point.evaluation),
+                run=snapshot(self, "_least"),
+                target=snapshot(self._target),
+                method=method.memory(),
+                hessian=method.system.hessian.memory(),
+            ),
+        }
+
+    def recall(self, memory: Memory) -> None:
+        """What `recall_method` has left. The target knows its first point by identity."""
+        recall_into(self, part(memory, "run"), "_least")
+        recall_into(self._target, part(memory, "target"))
+        current = self.method.current
+        self.method.move_to(current._replace(point=current.point._replace()))
 
     def proposals(self) -> Proposals:
         """Ends only by an exception."""
         method, control = self.method, self.model.control
-        if basis := self._start.basis:
+        if (basis := self._start.basis) and not self.steps:
             point, pi = method.current.point, recover_multipliers(method, basis)
             errors = self.model.measure(point, pi)
             moved = np.abs(point.evaluation.x - basis.value[: len(point.x)]) > 0
@@ -80,6 +120,9 @@ class _Run:
             step_inside(method, basis)
         try:
             for length, flag in method.iterates():
+                self.steps += bool(length)
+                if self.steps and control.keeps_memory:
+                    control.mark(self.memory().copy)
                 errors = self.model.measure(method.current.point, self._multipliers())
                 self._announce(errors, length, flag)
                 yield from self._claim_optimal(errors)
@@ -187,3 +230,5 @@ class _Run:
 
         freedom = max(int(method.form.movable.sum()) - method.form.layout.m, 0)
         self._monitor.announce(point, method.form.multipliers(method.y), errors, freedom, line)
+        tree = method.system.kkt.factors.tree
+        self._monitor.count_work(point, iteration_cost(tree.order, tree.size, tree.work))

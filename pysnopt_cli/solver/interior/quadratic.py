@@ -42,6 +42,10 @@ class QuadraticModel:
         self.lower = (problem.lower - self._origin)[kept] / scales
         self.upper = (problem.upper - self._origin)[kept] / scales
 
+    def scale(self, value: Reals) -> Reals:
+        """v, from the model's own variables."""
+        return (value - self._origin)[self.layout.variables] / self.scales
+
     def unscale(self, v: Reals, y: Reals) -> tuple[Reals, Reals]:
         """The model's own variables, inside their bounds, and its duals."""
         layout, problem = self.layout, self.problem

@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.slack_form import Sample, SlackForm
+from pysnopt_cli.solver.recall import recall_into, snapshot
 
 THETA_MARGIN, PHI_MARGIN, ARMIJO = 1e-5, 1e-8, 1e-8
 THETA_POWER, PHI_POWER = 1.1, 2.3
@@ -47,6 +49,13 @@ class FilterSearch:
         self.mu = 0.0
         bounded = np.isfinite(form.lower).astype(float) - np.isfinite(form.upper)
         self.drift = LINEAR_DAMPING * bounded
+
+    def memory(self) -> Memory:
+        return snapshot(self, "_filter")
+
+    def recall(self, memory: Memory) -> None:
+        recall_into(self, memory)
+        self._filter = [(theta, phi) for theta, phi in memory["_filter"].tolist()]
 
     def restart(self, mu: float) -> None:
         if mu != self.mu:

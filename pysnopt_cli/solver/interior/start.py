@@ -3,15 +3,19 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import Basis, State, resting_places
+from pysnopt_cli.model.snapshot import Memory, part
 from pysnopt_cli.solver.candidate import Start
+from pysnopt_cli.solver.interior.kkt import largest
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import TRUSTED_MULTIPLIER, FilterMethod
 from pysnopt_cli.solver.interior.slack_form import SlackForm
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.hessian.choice import bfgs_hessian, newton_hessian
+from pysnopt_cli.solver.nonlinear.remembered import recall_evaluation, recall_units
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel, Scales
 from pysnopt_cli.solver.nonlinear.units import NEAR_ONE, STEEPEST, first_units, units_at
+from pysnopt_cli.solver.recall import like
 from pysnopt_cli.solver.starting import suggested_start
 
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
@@ -21,6 +25,7 @@ LEAST_WARM_MU = 1e-9
 # so far that this advantage is lost, and the filter would let it.
 WARM_STEP_BOUND = 0.5
 ON_BOUND = 1e10  # the weight of a nonbasic variable in a warm start's estimate of the multipliers
+UNSAVED_FREEDOM = 1e6  # the weight of a saved value, and the inverse of that of a missing one
 UNDEFINED = "the functions are undefined at its first point"
 
 
@@ -36,7 +41,41 @@ def start_method(gate: Gate, start: Start) -> FilterMethod:
     if start.basis is None:
         net = method.barrier.net_multipliers()
         method.estimate_multipliers(np.ones(len(v)), net, TRUSTED_MULTIPLIER)
+    else:
+        _solve_for_unsaved(method, start.basis)
     return method
+
+
+def recall_method(gate: Gate, memory: Memory) -> FilterMethod:
+    model = ScaledModel(gate, recall_units(gate, memory))
+    point = model.view(recall_evaluation(gate, part(memory, "point")))
+    hessian = newton_hessian(model, point) or bfgs_hessian(model, may_be_dense=False)
+    hessian.recall(part(memory, "hessian"), point)
+    form = SlackForm(model, point, hessian.pattern)
+    method = FilterMethod(form, form.sample(like(form.lower, memory["v"]), point), hessian)
+    method.recall(part(memory, "method"))
+    return method
+
+
+def _solve_for_unsaved(method: FilterMethod, basis: Basis) -> None:
+    """A basis file has no values for the linear basic columns: the nonbasic rows fix them."""
+    form, current = method.form, method.current
+    kept, n = form.layout.variables, form.layout.n
+    state, value = basis.state[kept], basis.value[kept] / form.model.units.variables[kept]
+    unsaved = np.isnan(value) & (state == State.BASIC)
+    if not unsaved[:n].any():
+        return
+    resting = resting_places(form.model.lower[kept], form.model.upper[kept], state)
+    v = np.where(np.isnan(value), resting, value)
+    v = np.where(unsaved | (np.arange(len(v)) < n), current.v, v.clip(form.lower, form.upper))
+    weights = np.where(unsaved, 1 / UNSAVED_FREEDOM, UNSAVED_FREEDOM)
+    kkt = method.system.least_squares(method.jacobian, weights, 1e-14)
+    residual = form.sample(v, current.point).residual
+    accuracy = 1e-12 * (1 + largest(residual))
+    dv = kkt.solve(np.zeros(len(v)), residual, accuracy, accuracy).dv
+    trial = form.probe(v + dv * unsaved) if np.isfinite(dv).all() else None
+    if sample := trial and form.complete(trial):
+        method.start_at(sample)
 
 
 def recover_multipliers(method: FilterMethod, basis: Basis) -> Reals:

@@ -41,15 +41,21 @@ cdef void apply_lower(
             target[i] -= factor[k] * source[k][i]
 
 
-cdef size_t factorize(
+cdef Py_ssize_t factorize(
     double* block, size_t height, size_t width, index_t* row_ids, index_t* column_ids,
     const double* floor,
-) noexcept nogil:
+) except -1 nogil:
     """Factorize in place, moving the columns that get a pivot to the front. Returns the rank."""
     cdef size_t rank = 0, j, i, k, best
     cdef double* column
     cdef double* swapped
+    cdef double unheard = 0.0
     for j in range(width):
+        unheard += RELATIVE_COST * height * rank
+        if unheard > WORK_PER_POLL:
+            unheard = 0.0
+            with gil:
+                poll()
         column = block + j * height
         apply_lower(block, height, rank, column)
         if rank == height:
@@ -90,7 +96,13 @@ cdef int eliminate_dense(
         for place in range(columns.span[column_ids[j]].start, columns.span[column_ids[j]].end):
             block[j * stride + row_place[columns.index[place]]] = columns.value[place]
 
-    rank = factorize(block, stride, width, row_ids, column_ids, floor)
+    cdef bint is_done = False
+    try:
+        rank = factorize(block, stride, width, row_ids, column_ids, floor)
+        is_done = True
+    finally:
+        if not is_done:
+            free(block)
 
     for step in range(rank):
         lower_start, upper_start = pivots.lower.used, pivots.upper.used

@@ -7,6 +7,10 @@ from libc.math cimport INFINITY, log2, sqrt
 from libc.stdint cimport INT64_MAX, uint8_t
 from libc.stdlib cimport calloc, free, realloc
 
+from pysnopt_cli.solver.hearing import poll
+
+cdef double WORK_PER_POLL = 5e7  # in steps of a sparse loop
+
 # Storage
 include "arena.pxi"
 include "vector.pxi"

@@ -100,8 +100,13 @@ cdef class Nucleus:
     cdef int eliminate(self, const double* floor) except -1 nogil:
         cdef Pivots* pivots = self.pivots
         cdef const PivotRules* rules = self.rules
+        cdef double heard = pivots.work
         self.floor = floor
         while self.rows_left > 0 and self.columns_left > 0:
+            if pivots.work > heard + WORK_PER_POLL:
+                heard = pivots.work
+                with gil:
+                    poll()
             if self.entries + pivots.lower.used + pivots.upper.used > rules.storage_limit:
                 with gil:
                     raise MemoryError

@@ -84,7 +84,7 @@ def _project(survey: "Survey", wish: Reals, held: Mask) -> Reals:
     rows, columns, entries = matrix.index[kept], columns[kept], entries[kept]
     entries /= np.sqrt(np.bincount(rows, entries * entries))[rows]
     rows, order = rows + np.int32(n), len(held)
-    tree = AssemblyTree(order, rows, columns)
+    tree = AssemblyTree(order, rows, columns, poll=control.poll)
     factors = SymmetricFactors(tree, rows, columns, control.poll, control.factor_storage)
     diagonal = np.repeat((1.0, -REGULARIZATION), (n, order - n))
     factors.factorize_quasidefinite(entries, diagonal, diagonal.copy())

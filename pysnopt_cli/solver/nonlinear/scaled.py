@@ -8,7 +8,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import Basis
-from pysnopt_cli.solver.candidate import Candidate, Claim, Memory
+from pysnopt_cli.model.snapshot import Memory
+from pysnopt_cli.solver.candidate import Candidate, Claim
 from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.kernels import Assembly

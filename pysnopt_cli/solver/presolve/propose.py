@@ -64,6 +64,8 @@ class Presolve:
             scales = np.full(len(reduced.original.lower), np.nan)
             scales[kept] = event.scales
             return replace(event, scales=scales)
+        if isinstance(event, Checkpoint) and event.duals is not None:
+            return replace(event, basis=reduced.restore(event.basis, event.duals)[0])
         if isinstance(event, Checkpoint):
             # Which of the removed variables are basic depends on the values and the duals.
             simplex = Simplex(reduced.problem, RunControl(self._control.options), event.basis)

@@ -1,5 +1,7 @@
 """The order of the reductions."""
 
+from collections.abc import Callable, Iterator
+
 from pysnopt_cli.model.events.presolve import REDUCTIONS, Presolved, Size
 from pysnopt_cli.model.problem import Problem, StartingPoint
 from pysnopt_cli.model.sparse import SparseMatrix
@@ -14,20 +16,17 @@ GROWTH_LIMITS = (-1, 5, 25)
 
 
 def presolve(problem: Problem, control: RunControl) -> ReducedModel:
-    """A smaller LP with the same optimum. A signal or the time limit cuts the search short."""
+    """A smaller LP with the same optimum. A signal or the time limit raises `HaltError`."""
     sense = -1.0 if problem.maximize else 1.0
     model = reducer.Model(problem.matrix, problem.lower, problem.upper, sense * problem.cost)
     reducer.apply_local_rules(model)
     for number in range(MOST_ROUNDS):
-        if model.contradiction >= 0 or control.stop_requested():
+        if model.contradiction >= 0:
             break
         before = model.remaining
-        reducer.merge_parallel_lines(model)
-        reducer.propagate_bounds(model)
-        reducer.substitute_free_columns(model, GROWTH_LIMITS)
-        if number == 0:  # the later rounds seldom uncover more
-            reducer.remove_dependent_equations(model)
-        reducer.apply_local_rules(model)
+        for search in _searches(is_first=number == 0):
+            control.poll()
+            search(model)
         if before - model.remaining <= WORTHWHILE * before:
             break
     reduced = _extract(problem, model, sense)
@@ -35,6 +34,15 @@ def presolve(problem: Problem, control: RunControl) -> ReducedModel:
         counts = dict(zip(REDUCTIONS, reducer.count_reductions(model), strict=True))
         control.notify(Presolved(_size(problem), _size(reduced.problem), counts))
     return reduced
+
+
+def _searches(is_first: bool) -> Iterator[Callable[[reducer.Model], None]]:
+    yield reducer.merge_parallel_lines
+    yield reducer.propagate_bounds
+    yield lambda model: reducer.substitute_free_columns(model, GROWTH_LIMITS)
+    if is_first:  # the later rounds seldom uncover more
+        yield reducer.remove_dependent_equations
+    yield reducer.apply_local_rules
 
 
 def _extract(original: Problem, model: reducer.Model, sense: float) -> ReducedModel:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.solver.hearing import poll
 from pysnopt_cli.solver.ldl.kernels import AssemblyTree, SymmetricFactors
 
 ALLOWANCE = 1e-9  # the most negative eigenvalue that counts as rounding, with a unit diagonal
@@ -26,10 +27,10 @@ def is_convex(problem: Problem) -> bool:
 
     below = (rows > columns) & (value != 0)
     rows, columns = rows[below], columns[below]
-    tree = AssemblyTree(len(diagonal), rows, columns)
+    tree = AssemblyTree(len(diagonal), rows, columns, poll=poll)
     if tree.work > MOST_WORK:
         return False
-    factors = SymmetricFactors(tree, rows, columns, lambda: None, tree.size)
+    factors = SymmetricFactors(tree, rows, columns, poll, tree.size)
     ones = np.ones(len(diagonal))
     factors.factorize_quasidefinite(
         value[below] / np.sqrt(diagonal[rows] * diagonal[columns]),

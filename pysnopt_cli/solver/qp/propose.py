@@ -11,7 +11,8 @@ from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.elasticity import ELASTIC_FROM_START, violation_weight
 from pysnopt_cli.solver.qp.saddle import leave_saddles
 from pysnopt_cli.solver.qp.scaled import ScaledQP
-from pysnopt_cli.solver.qp.solver import Status
+from pysnopt_cli.solver.qp.solver import QuadraticSolver, Status
+from pysnopt_cli.solver.recall import recalling
 
 ATTEMPTS = 6  # each goes on from the last basis, with tighter tolerances
 UNSCALED_ATTEMPT = 4  # from this one on, the model is taken as it was given
@@ -25,20 +26,28 @@ def propose(
     work: float = math.inf,
 ) -> Proposals:
     """A nonconvex QP ends at a local minimiser, or with a ray. `work` is in multiply-adds."""
-    qp = ScaledQP(problem, control, start)
+    if memory := control.take_recalled():
+        with recalling():
+            qp = ScaledQP(problem, control, None, memory=memory)
+            work = work if work == math.inf else float(memory["work"])
+    else:
+        qp = ScaledQP(problem, control, start)
     qp.solver.effort_limit = work
+    control.mark(qp.memory)
     if control.options.elastic_mode == ELASTIC_FROM_START:
         _solve_elastic(qp, control)
-    elif start and _is_feasible_as_loaded(qp) and is_convex():
+    elif start and not memory and _is_feasible_as_loaded(qp) and is_convex():
         yield qp.candidate(Claim.OPTIMAL)
     for attempt in range(ATTEMPTS):
         if attempt == UNSCALED_ATTEMPT:
             work = qp.solver.effort_limit - qp.solver.effort
             qp = ScaledQP(problem, control, qp.basis(), scaled=False)
             qp.solver.effort_limit = work
+            control.mark(qp.memory)
         solver = qp.solver
-        while (status := solver.solve()) is Status.STOPPED and not solver.stop:
+        while (status := _solve(solver)) is Status.STOPPED and not solver.stop:
             yield qp.candidate(Claim.NONE, Reason.OUT_OF_WORK)
+            control.mark(qp.memory)
             solver.effort_limit = math.inf
         if status in (Status.OPTIMAL, Status.STALLED) and not is_convex():
             solver.effort_limit = math.inf
@@ -61,8 +70,14 @@ def propose(
 def propose_weighed(problem: Problem, control: RunControl, start: Basis | None) -> Proposals:
     """For an infeasible QP: the optimum of the objective plus the weighted violation."""
     qp = ScaledQP(problem, control, start)
+    control.mark(dict)
     if _solve_elastic(qp, control) is Status.OPTIMAL:
         yield replace(qp.candidate(Claim.NONE), claim=Claim.INFEASIBLE)
+
+
+def _solve(solver: QuadraticSolver) -> Status:
+    """One that has been stopped may have no factors to go on with."""
+    return Status.STOPPED if solver.stop else solver.solve()
 
 
 def _is_feasible_as_loaded(qp: ScaledQP) -> bool:

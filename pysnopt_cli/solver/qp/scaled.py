@@ -6,11 +6,12 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.candidate import Candidate, Claim
 from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.qp.solver import BETWEEN, QuadraticSolver
 from pysnopt_cli.solver.simplex.crash import crash
-from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
+from pysnopt_cli.solver.simplex.scaled_model import ScaledModel, recall_basis
 from pysnopt_cli.solver.tolerances import feasibility_tolerance, optimality_tolerance
 
 # Shares of the user's tolerances, which leave room for what unscaling may add.
@@ -24,12 +25,20 @@ CRASH_OPTION = 2  # inequalities too: each free column left out of B would start
 
 class ScaledQP:
     def __init__(
-        self, problem: Problem, control: RunControl, start: Basis | None, scaled: bool = True
+        self,
+        problem: Problem,
+        control: RunControl,
+        start: Basis | None,
+        scaled: bool = True,
+        memory: Memory | None = None,
     ) -> None:
-        options = control.options
+        """A `memory` takes the place of the start."""
+        options, scales = control.options, None
+        if memory:
+            start, scales = recall_basis(problem, memory)
         self.problem, self._control = problem, control
         self._model = model = ScaledModel(
-            problem, control, start, scaled and options.scale_option != 0
+            problem, control, start, scaled and options.scale_option != 0, scales
         )
         self.solver = solver = QuadraticSolver(model.matrix, control)
         solver.cost[:] = model.cost[: problem.column_count]
@@ -43,12 +52,23 @@ class ScaledQP:
         solver.acceptable_violation = solver.feasibility_tolerance
         solver.optimality_tolerance = OPTIMALITY_SHARE * optimality_tolerance(options)
         solver.monitor.subproblem, solver.monitor.shown_objective = False, model.unscale_objective
-        if options.new_basis_file:
+        if control.is_saving:
             solver.monitor.on_checkpoint = self._save
         if start is None:
             self._crash()
         else:
             self.load(start)
+
+    def memory(self) -> Memory:
+        """The reduced Hessian is not in it: the basis gives that again."""
+        solver, basis = self.solver, self.solver.basis()
+        work = np.array(solver.effort_limit - solver.effort)
+        return {
+            "state": basis.state,
+            "value": basis.value,
+            "scales": self._model.scales,
+            "work": work,
+        }
 
     def load(self, basis: Basis) -> None:
         self.solver.load(Basis(basis.state, basis.value / self._model.scales))

@@ -8,7 +8,7 @@ import numpy as np
 from pysnopt_cli.model.basis import Basis, State, resting_places
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.control import Reason, RunControl
+from pysnopt_cli.solver.control import MidwayError, Reason, RunControl
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
 from pysnopt_cli.solver.qp.kernels import ActiveSet, Workspace
 from pysnopt_cli.solver.qp.monitor import Measures, Monitor
@@ -60,6 +60,7 @@ class QuadraticSolver:
         self.effort_limit = math.inf  # a solve is stopped once `effort` is past this
         self.stop: Reason | None = None
         self.measures = Measures()
+        self._last_state = self.state.copy()  # as of the last pause, when `value` was written
         dimension, limit = options.reduced_hessian_dimension, options.superbasics_limit
         self._kernel = ActiveSet(
             work,
@@ -112,6 +113,19 @@ class QuadraticSolver:
         With a `minor_limit` of 0 no R is built, so a point can be checked cheaply.
         Negative curvature is followed to a bound, or with `convexify` it raises the shift.
         """
+        self._last_state[:] = self.state
+        try:
+            return self._solve(minor_limit, new_superbasics_limit, shift, convexify)
+        except MidwayError as stop:
+            self.stop = stop.reason
+        except MemoryError:
+            self.stop = Reason.FACTOR_STORAGE
+        self.state[:] = self._last_state
+        return Status.STOPPED
+
+    def _solve(
+        self, minor_limit: int, new_superbasics_limit: int, shift: float, convexify: bool
+    ) -> Status:
         kernel, control, counts = self._kernel, self.control, self.control.counts
         first, degenerate = counts.iterations, counts.degenerate_steps
         self.stop = None
@@ -130,6 +144,7 @@ class QuadraticSolver:
             counts.iterations = first + kernel.steps.iterations
             counts.degenerate_steps = degenerate + kernel.steps.degenerate_steps
             self.measures = Measures._make(kernel.measure())
+            self._last_state[:] = self.state
             if control.listener:
                 self.monitor.report(self.measures, counts.iterations > before)
             if status is not Status.STOPPED:

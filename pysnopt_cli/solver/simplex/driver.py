@@ -1,6 +1,7 @@
 """The simplex method on one LP: which of the two methods runs, and when."""
 
 from collections.abc import Callable
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +10,12 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.options.kinds import NEVER
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
+from pysnopt_cli.solver.recall import like
 from pysnopt_cli.solver.simplex.kernels import DualSimplex, PrimalSimplex, Workspace
-from pysnopt_cli.solver.simplex.scaled_model import ScaledModel
+from pysnopt_cli.solver.simplex.scaled_model import ScaledModel, recall_basis
 from pysnopt_cli.solver.simplex.status import Status
 from pysnopt_cli.solver.simplex.supervisor import Supervisor
 from pysnopt_cli.solver.tolerances import feasibility_tolerance, optimality_tolerance
@@ -28,6 +31,15 @@ ROW_ERROR = 1e-6  # the residual of Ax - s, relative to x, from which the rows c
 MOST_ROUNDS = 30  # of the methods undoing each other's work; two or three is usual
 
 
+class Stage(IntEnum):
+    """What is running."""
+
+    NOTHING = 0
+    DUAL_PHASE_ONE = 1
+    DUAL = 2
+    PRIMAL = 3
+
+
 class Simplex:
     """Its verdicts are for the scaled model, and await the judge."""
 
@@ -39,11 +51,16 @@ class Simplex:
         *,
         scaled: bool = True,
         is_spent: Callable[[float], bool] | None = None,
+        memory: Memory | None = None,
     ) -> None:
-        options = control.options
+        """A `memory` takes the place of the start."""
+        options, scales = control.options, None
+        if memory:
+            (start, scales), scaled = recall_basis(problem, memory), bool(memory["scaled"])
+        self._scaled = scaled
         self.control = control
         self._model = model = ScaledModel(
-            problem, control, start, scaled and options.scale_option != 0
+            problem, control, start, scaled and options.scale_option != 0, scales
         )
         self._lp = lp = Workspace(model.matrix, model.lower, model.upper, model.cost)
         self._supervisor = Supervisor(lp, model, control, is_spent)
@@ -64,6 +81,32 @@ class Simplex:
         start = start or model.cold_start(control)
         lp.load(start.state, start.value / model.scales)
         self.farkas_multipliers = np.zeros(problem.row_count)  # after INFEASIBLE
+        self._stage, self._rounds = Stage.NOTHING, 0
+        self._weights: Reals | None = None  # Devex's, from a memory
+        if memory:
+            self._recall(memory)
+
+    def memory(self) -> Memory:
+        lp = self._lp
+        state, value = lp.point()
+        memory = {**lp.memory(), "state": state, "value": value, "scales": self._model.scales}
+        if self._stage is Stage.PRIMAL:
+            memory["devex"] = self._primal.weights() if self._weights is None else self._weights
+        numbers = {
+            "stage": self._stage,
+            "rounds": self._rounds,
+            "cold": self._cold,
+            "scaled": self._scaled,
+            "work": lp.work + self._supervisor.earlier_work,
+        }
+        return memory | {name: np.array(number) for name, number in numbers.items()}
+
+    def _recall(self, memory: Memory) -> None:
+        self._lp.recall(memory, memory["value"])
+        self._stage, self._rounds = Stage(int(memory["stage"])), int(memory["rounds"])
+        self._cold, self._supervisor.earlier_work = bool(memory["cold"]), float(memory["work"])
+        if self._stage is Stage.PRIMAL:
+            self._weights = like(self._model.scales, memory["devex"])
 
     def is_nearly_optimal(self) -> bool:
         """Whether the start is so close that the judge should see it before any iteration."""
@@ -78,12 +121,15 @@ class Simplex:
 
     def optimize(self) -> Status:
         """PAUSED if the allowance of work is spent. The next call then has no such limit."""
+        self.control.mark(self.memory)
         try:
-            return self._alternate()
+            status = self._alternate()
         except HaltError as stop:
             if stop.reason is not Reason.OUT_OF_WORK:
                 raise
-        return Status.PAUSED
+            status = Status.PAUSED
+        self._stage, self._rounds = Stage.NOTHING, 0
+        return status
 
     def _alternate(self) -> Status:
         """Run the methods in turn until the true costs and bounds are satisfied together.
@@ -91,28 +137,37 @@ class Simplex:
         Each method perturbs what it keeps feasible. When the perturbation is taken away, a few
         infeasibilities may remain, and they are the other method's work.
         """
-        lp, method = self._lp, self.control.options.simplex_method
-        rounds = 0
-        while rounds < MOST_ROUNDS:
-            self.settle()
-            self._supervisor.check_factors()
-            infeasible, _ = lp.primal_infeasibilities()
-            nonoptimal, unboxed = lp.dual_infeasibilities()
-            if not infeasible and not nonoptimal:
-                return Status.OPTIMAL
-            if rounds > 0 or method == "automatic":
-                first_choice = rounds == 0 and self._cold and unboxed == 0
-                method = "dual" if infeasible or first_choice else "primal"
+        if self._stage:  # as a memory has it, with its shifts
+            self._lp.refresh()
+        while self._rounds < MOST_ROUNDS and (self._stage or self._choose_stage()):
             self._settled = False
-            if method == "dual":
-                status = self._run_dual(needs_phase_one=unboxed > 0, perturbed=rounds == 0)
-            else:
-                status = self._run_primal()
+            status = self._run_primal() if self._stage is Stage.PRIMAL else self._run_dual()
+            self._stage = Stage.NOTHING
             if status in (Status.INFEASIBLE, Status.UNBOUNDED):
                 return status
-            rounds += status == Status.OPTIMAL
+            self._rounds += status == Status.OPTIMAL
         self.settle()
         return Status.OPTIMAL
+
+    def _choose_stage(self) -> Stage:
+        """NOTHING at an optimum."""
+        lp, method, is_first = self._lp, self.control.options.simplex_method, not self._rounds
+        self.settle()
+        self._supervisor.check_factors()
+        infeasible, _ = lp.primal_infeasibilities()
+        nonoptimal, unboxed = lp.dual_infeasibilities()
+        if not infeasible and not nonoptimal:
+            return Stage.NOTHING
+        if not is_first or method == "automatic":
+            first_choice = is_first and self._cold and unboxed == 0
+            method = "dual" if infeasible or first_choice else "primal"
+        self._stage = Stage.DUAL if method == "dual" else Stage.PRIMAL
+        if method == "dual" and is_first:
+            self._dual.perturb()
+            if unboxed:
+                self._stage = Stage.DUAL_PHASE_ONE
+                self._dual.start_phase_one()
+        return self._stage
 
     def settle(self) -> None:
         """Remove all perturbations, and bring the point and the duals up to date."""
@@ -150,13 +205,12 @@ class Simplex:
     def _primal(self) -> PrimalSimplex:
         return PrimalSimplex(self._lp)
 
-    def _run_dual(self, needs_phase_one: bool, perturbed: bool) -> Status:
+    def _run_dual(self) -> Status:
         dual = self._dual
-        if perturbed:
-            dual.perturb()
-        if needs_phase_one and perturbed:
-            dual.start_phase_one()
+        if self._stage is Stage.DUAL_PHASE_ONE:
+            dual.start()
             self._supervisor.run(dual, auxiliary=True)
+            self._stage = Stage.DUAL
             dual.end_phase_one()
         dual.start()
         status = self._supervisor.run(dual)
@@ -166,6 +220,9 @@ class Simplex:
 
     def _run_primal(self) -> Status:
         self._primal.start()
+        if self._weights is not None:
+            self._primal.recall(self._weights)
+            self._weights = None
         status = self._supervisor.run(self._primal)
         if status == Status.INFEASIBLE:
             self._lp.refresh()

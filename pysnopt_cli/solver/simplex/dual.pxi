@@ -58,7 +58,6 @@ cdef class DualSimplex:
         lp.load_basic_bounds()
         lp.pivot_row.partition()
         lp.compute_primal()
-        self.start()
 
     def end_phase_one(self):
         """Put back the true bounds, and keep the perturbed costs."""

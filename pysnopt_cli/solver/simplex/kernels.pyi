@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pysnopt_cli.model.arrays import Indices, Reals, States
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.linalg.kernels import BasisFactors
 from pysnopt_cli.solver.linalg.pivot_rules import PivotRules
@@ -46,6 +47,12 @@ class Workspace:
     def load(self, state: States, value: Reals) -> None:
         """Start from a basis, which must have exactly m basic variables."""
 
+    def memory(self) -> Memory:
+        """All that a basis leaves out: its order, the edge weights, and the shifts."""
+
+    def recall(self, memory: Memory, value: Reals) -> None:
+        """After `load`, with the same values. Raises ValueError if it does not fit."""
+
     def restore(self) -> None:
         """Remove all shifts of costs and bounds. Call `refresh` next."""
 
@@ -83,6 +90,8 @@ class PrimalSimplex:
 
     def __init__(self, lp: Workspace) -> None: ...
     def start(self) -> None: ...
+    def weights(self) -> Reals: ...
+    def recall(self, weights: Reals) -> None: ...
     def run(self, last_iteration: int) -> int:
         """Returns a `Status`."""
 

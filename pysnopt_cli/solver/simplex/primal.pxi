@@ -44,6 +44,22 @@ cdef class PrimalSimplex:
         self.pricing.reset_weights()
         self.choose_costs()
 
+    def weights(self):
+        """Devex's, negative for the variables outside its reference set."""
+        values = np.empty(self.lp.total)
+        cdef double[::1] value = values
+        cdef index_t j
+        for j in range(self.lp.total):
+            value[j] = self.pricing.weight[j] * (1.0 if self.pricing.in_reference[j] else -1.0)
+        return values
+
+    def recall(self, const double[::1] weights):
+        """After `start`."""
+        cdef index_t j
+        for j in range(min(self.lp.total, len(weights))):
+            self.pricing.weight[j], self.pricing.in_reference[j] = fabs(weights[j]), weights[j] > 0
+        self.pricing.rank_columns()
+
     def run(self, int64_t last_iteration):
         cdef int status
         with nogil:

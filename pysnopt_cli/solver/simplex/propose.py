@@ -1,6 +1,7 @@
 """What the simplex method proposes for an LP."""
 
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
-from pysnopt_cli.solver.control import HaltError, Reason, RunControl
+from pysnopt_cli.solver.control import HaltError, MidwayError, Reason, RunControl
+from pysnopt_cli.solver.recall import recalling
 from pysnopt_cli.solver.simplex.driver import Simplex
 from pysnopt_cli.solver.simplex.status import Status
 from pysnopt_cli.solver.storage import explain_shortage
@@ -28,9 +30,12 @@ def propose(
 
     `is_spent` is told the work so far, and says whether that is all that the method may do.
     """
-    simplex = Simplex(problem, control, start, is_spent=is_spent)
+    memory = control.take_recalled()
+    with recalling() if memory else nullcontext():
+        simplex = Simplex(problem, control, start, is_spent=is_spent, memory=memory)
+    control.mark(simplex.memory)
     try:
-        if start is not None and simplex.is_nearly_optimal():
+        if start is not None and not memory and simplex.is_nearly_optimal():
             yield _candidate(problem, simplex, Status.OPTIMAL)
         for attempt in range(ATTEMPTS):
             if attempt == UNSCALED_ATTEMPT:
@@ -47,11 +52,14 @@ def propose(
         stop = error
     except MemoryError:
         stop = explain_shortage(problem, control)
-    if stop.reason is Reason.FACTOR_STORAGE:  # there are no factors to bring the point up to date
-        basis, duals = simplex.abandon(), np.zeros(problem.row_count)
-    else:
-        simplex.settle()
-        basis, duals = simplex.basis(), simplex.duals()
+    if control.keeps_memory:  # before the shifts are taken away
+        control.mark(dict(simplex.memory()).copy)
+    duals = np.zeros(problem.row_count)
+    if stop.reason is not Reason.FACTOR_STORAGE and not isinstance(stop, MidwayError):
+        with suppress(HaltError):  # without factors, the point cannot be brought up to date
+            simplex.settle()
+            duals = simplex.duals()
+    basis = simplex.abandon()
     yield Candidate(basis, duals, Claim.NONE, stop.reason, stop.cause, stop.count)
 
 

@@ -7,9 +7,11 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import Basis, State, slack_basis
 from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.linalg.kernels import without_rows
 from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
+from pysnopt_cli.solver.recall import like
 from pysnopt_cli.solver.simplex.crash import crash
 
 # The dual tolerance is absolute, so the typical cost is brought into this range.
@@ -23,8 +25,14 @@ class ScaledModel:
     """Variable j is `scales[j]` times its scaled value. The objective is `cost_scale` times its."""
 
     def __init__(
-        self, problem: Problem, control: RunControl, start: Basis | None, scaled: bool
+        self,
+        problem: Problem,
+        control: RunControl,
+        start: Basis | None,
+        scaled: bool,
+        scales: Reals | None = None,
     ) -> None:
+        """`scales` are those of an earlier run, if this one goes on from it."""
         self.problem = problem
         columns, matrix = problem.column_count, problem.matrix
         idle = (problem.lower[columns:] == -np.inf) & (problem.upper[columns:] == np.inf)
@@ -33,7 +41,9 @@ class ScaledModel:
         if idle.any():  # a free row with a basic slack, such as the objective, plays no part
             matrix = without_rows(matrix, idle.view(np.uint8))
         self.scales = np.ones(len(problem.lower))
-        if scaled:
+        if scales is not None:
+            self.scales, matrix = scales, scale_matrix(matrix, scales)
+        elif scaled:
             options = control.options
             hasty = start is not None and not options.changed("scale_tolerance")
             scaling = choose_scales(matrix, WARM_TOLERANCE if hasty else options.scale_tolerance)
@@ -74,6 +84,16 @@ class ScaledModel:
 
     def unscale_objective(self, objective: float) -> float:
         return objective * self.cost_scale + self.problem.constant
+
+
+def recall_basis(problem: Problem, memory: Memory) -> tuple[Basis, Reals]:
+    """The unscaled basis and the scales in the memory of an active-set method."""
+    state = like(np.zeros(len(problem.lower), np.int8), memory["state"])
+    value, scales = like(problem.lower, memory["value"]), like(problem.lower, memory["scales"])
+    is_whole = np.count_nonzero(state == State.BASIC) == problem.row_count
+    if not (is_whole and np.isin(state, list(State)).all() and (scales > 0).all()):
+        raise ValueError("no basis")
+    return Basis(state, value * scales), scales
 
 
 def _cost_scale(cost: Reals) -> float:

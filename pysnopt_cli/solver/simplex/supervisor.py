@@ -31,12 +31,13 @@ class Supervisor:
     ) -> None:
         self._lp, self._model, self._control = lp, model, control
         self._is_spent = is_spent
+        self.earlier_work = 0.0  # of the run that this one goes on from
         self._stretch = FIRST_STRETCH
         self._counted = self._counted_degenerate = self._factorizations_seen = 0
         options, heard = control.options, control.listener is not None
         logged = heard and options.minor_print_level > 0
         self._log_frequencies = [options.print_frequency, options.summary_frequency] * logged
-        self._saves = SaveSchedule(control) if heard and options.new_basis_file else None
+        self._saves = SaveSchedule(control) if control.is_saving else None
         self.logs_factorizations = heard and control.wants_factorizations
 
     def run(self, method: DualSimplex | PrimalSimplex, *, auxiliary: bool = False) -> Status:
@@ -89,7 +90,8 @@ class Supervisor:
             self._log_iteration(method, auxiliary)
         if self._saves and self._saves.take_turn(iteration, self._lp.work):
             self._save(auxiliary)
-        if self._is_spent and not iteration % ALLOWANCE_FREQUENCY and self._is_spent(self._lp.work):
+        work = self._lp.work + self.earlier_work
+        if self._is_spent and not iteration % ALLOWANCE_FREQUENCY and self._is_spent(work):
             self._is_spent = None
             raise HaltError(Reason.OUT_OF_WORK)
 

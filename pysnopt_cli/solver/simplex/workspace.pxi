@@ -133,7 +133,9 @@ cdef class Workspace:
             if state[j] == BASIC:
                 self.state[j], self.move[j], self.x[j] = BASIC, STILL, 0.0
                 self.basic[position] = j
-                self.row[position] = Basic(0.0, self.lower[j], self.upper[j], 1.0)
+                self.row[position] = Basic(
+                    0.0 if isnan(value[j]) else value[j], self.lower[j], self.upper[j], 1.0
+                )
                 position += 1
             elif isnan(value[j]):
                 self.place(j, INFINITY if state[j] == AT_UPPER else -INFINITY)
@@ -141,6 +143,49 @@ cdef class Workspace:
                 self.place(j, value[j])
         self.pivot_row.partition()
         self.demand = FIRST
+
+    def memory(self):
+        """All that a basis leaves out: its order, the edge weights, and the shifts."""
+        cdef index_t j, bounds = self.bounds_shifted * self.total
+        cdef index_t costs = self.costs_shifted * self.total
+        arrays = {
+            "basic": np.empty(self.m, np.int32), "weight": np.empty(self.m),
+            "lower": np.empty(bounds), "upper": np.empty(bounds), "cost": np.empty(costs),
+        }
+        cdef index_t[::1] basic = arrays["basic"]
+        cdef double[::1] weight = arrays["weight"], cost = arrays["cost"]
+        cdef double[::1] low = arrays["lower"], high = arrays["upper"]
+        for j in range(self.m):
+            basic[j], weight[j] = self.basic[j], self.row[j].weight
+        for j in range(bounds):
+            low[j], high[j] = self.lower[j], self.upper[j]
+        for j in range(costs):
+            cost[j] = self.cost[j]
+        return arrays
+
+    def recall(self, memory, const double[::1] value):
+        """After `load`, with the same values."""
+        cdef const index_t[::1] basic = memory["basic"]
+        cdef const double[::1] weight = memory["weight"], cost = memory["cost"]
+        cdef const double[::1] low = memory["lower"], high = memory["upper"]
+        cdef index_t j
+        basics = np.flatnonzero(self.point()[0] == BASIC)
+        if not np.array_equal(np.sort(memory["basic"]), basics) or len(weight) != self.m:
+            raise ValueError("another basis")
+        if len(low) != len(high) or {len(low), len(cost)} - {0, self.total}:
+            raise ValueError("another model")
+        self.bounds_shifted, self.costs_shifted = len(low) > 0, len(cost) > 0
+        for j in range(len(cost)):
+            self.cost[j] = cost[j]
+        for j in range(len(low)):
+            self.lower[j], self.upper[j] = low[j], high[j]
+            if self.state[j] != BASIC:
+                self.place(j, value[j])
+        for j in range(self.m):
+            self.basic[j], self.row[j].weight = basic[j], weight[j]
+            self.row[j].value = value[basic[j]]
+        self.load_basic_bounds()
+        self.pivot_row.partition()
 
     def restore(self):
         cdef index_t j

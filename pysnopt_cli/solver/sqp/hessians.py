@@ -1,13 +1,18 @@
 """Which Hessian the subproblem gets."""
 
+import numpy as np
+
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.nonlinear.hessian.choice import (
     bfgs_hessian,
     differenced_hessian,
     newton_hessian,
 )
 from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
+from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
+from pysnopt_cli.solver.recall import recall_into, snapshot
 from pysnopt_cli.solver.sqp.radius import Radius
 from pysnopt_cli.solver.sqp.subproblem import Direction, Subproblem
 
@@ -34,6 +39,32 @@ class Hessians:
     @property
     def is_newton(self) -> bool:
         return self.current is self._newton
+
+    def memory(self) -> Memory:
+        return {
+            **snapshot(self),
+            "has_newton": np.array(self._newton is not None),
+            "is_newton": np.array(self.is_newton),
+            **nested(
+                radius=snapshot(self._radius),
+                newton=self._newton.memory() if self._newton else None,
+                bfgs=None if self.is_newton else self.current.memory(),
+            ),
+        }
+
+    def recall(self, memory: Memory, point: Point) -> None:
+        recall_into(self, memory)
+        recall_into(self._radius, part(memory, "radius"))
+        if memory["has_newton"]:
+            self._newton = self._newton or StructuredHessian(self._model, dense=True)
+            self._newton.recall(part(memory, "newton"), point)
+        else:
+            self._newton = None
+        if self._newton and memory["is_newton"]:
+            self.current = self._newton
+        else:
+            self.current = bfgs_hessian(self._model, may_be_dense=True)
+            self.current.recall(part(memory, "bfgs"), point)
 
     def restart(self, point: Point) -> None:
         self.current.reset()

@@ -1,5 +1,6 @@
 """Where the SQP method stands: its line in the log, and what it proposes however it ends."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.events.nonlinear import MajorIteration, NonlinearTotals
+from pysnopt_cli.model.snapshot import Memory, nested
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import Reason
 from pysnopt_cli.solver.nonlinear.differences import FORWARD
 from pysnopt_cli.solver.nonlinear.monitor import Monitor
+from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory
 from pysnopt_cli.solver.nonlinear.scaled import Errors, Point
 from pysnopt_cli.solver.nonlinear.target import Target
 from pysnopt_cli.solver.qp.solver import QuadraticSolver
@@ -25,6 +28,18 @@ class Current:
         self.feasible: Point | None = None  # the last one announced
         self._monitor = Monitor(self.model, point, subproblem.states)
         self._logged = self.model.control.counts.iterations
+        self._effort = 0.0
+        # What the search around the major iterations has to remember, as of the very stop.
+        self.outer_memory: Callable[[], Memory] = dict
+
+    def mark(self, remember: Callable[[], Memory]) -> None:
+        """A run that stops goes on from here, with the working set that it has by then."""
+        if not self.model.control.keeps_memory:
+            return
+        point = evaluation_memory(self.point.evaluation)
+        memory = {**self.model.units.as_memory(), **nested(point=point, majors=remember())}
+        state = self.subproblem.qp.state
+        self.model.control.mark(lambda: {**memory, **self.outer_memory(), "state": state.copy()})
 
     def candidate(self, claim: Claim = Claim.NONE, **fields: Any) -> Candidate:
         model = self.model
@@ -68,4 +83,6 @@ class Current:
             )
 
         self._monitor.announce(self.point, self.pi, errors, qp.superbasics, line)
+        self._monitor.count_work(self.point, abs(qp.effort - self._effort))
+        self._effort = qp.effort
         self._logged = counts.iterations

@@ -1,5 +1,6 @@
 """The loops of a major iteration: the linearized model and the merit function."""
 
+import numpy as np
 from numpy import empty, zeros
 
 cimport cython

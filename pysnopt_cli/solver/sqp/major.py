@@ -2,16 +2,19 @@
 
 from collections.abc import Generator
 from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Candidate, Claim
 from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.nonlinear.differences import FORWARD
 from pysnopt_cli.solver.nonlinear.scaled import Errors
 from pysnopt_cli.solver.nonlinear.target import Target
 from pysnopt_cli.solver.qp.solver import Status
+from pysnopt_cli.solver.recall import like, recall_into, recalling, snapshot
 from pysnopt_cli.solver.sqp.elastic import ElasticMode
 from pysnopt_cli.solver.sqp.hessians import Hessians
 from pysnopt_cli.solver.sqp.iterate import Current
@@ -61,14 +64,20 @@ class MajorIterations:
         self.limit_factor = 1.0  # on the violation limit
         self._curves_upwards = False
 
-    def run(self, pi: Reals | None) -> Generator[Candidate, None, End]:
-        """Iterate from the current point, with these multipliers if any are known."""
+    def run(
+        self, pi: Reals | None, memory: Memory | None = None
+    ) -> Generator[Candidate, None, End]:
+        """Iterate from the current point, with these multipliers or this memory, if any."""
         current, model = self.current, self.model
         self._restart(pi)
         self.stagnation = Stagnation(self.options.major_feasibility_tolerance)
         self.elastic.restart(current.point)
         length = moved = tolerance = 0.0
+        if memory:
+            with recalling():
+                length, moved, tolerance = self._recall(memory)
         while True:
+            current.mark(partial(self._memory, length, moved, tolerance))
             step = self._find_step(tolerance)
             errors = model.measure(current.point, step.pi)
             self._announce(step, errors, length)
@@ -96,6 +105,27 @@ class MajorIterations:
             self.subproblem.aim_below(errors.gap)
             if (not length or self.stagnation.is_idle) and not self._recover(step, errors):
                 return (yield from self._give_up(step, errors))
+
+    def _memory(self, *last_step: float) -> Memory:
+        return {
+            "last_step": np.array(last_step),
+            "merit": self.merit.memory(),
+            **nested(hessians=self.hessians.memory(), subproblem=self.subproblem.memory()),
+            **nested(**{name: snapshot(it) for name, it in self._parts().items()}),
+        }
+
+    def _recall(self, memory: Memory) -> list[float]:
+        self.merit.recall(like(self.merit.memory(), memory["merit"]))
+        self.hessians.recall(part(memory, "hessians"), self.current.point)
+        self.subproblem.recall(part(memory, "subproblem"))
+        for name, it in self._parts().items():
+            recall_into(it, part(memory, name))
+        return [float(number) for number in memory["last_step"]]
+
+    def _parts(self) -> dict[str, object]:
+        """Those whose state is all in numbers."""
+        names = "line", "elastic", "target", "stagnation"
+        return {"majors": self} | {name: getattr(self, name) for name in names}
 
     def _restart(self, pi: Reals | None) -> None:
         self.merit.restart(self.options.penalty_parameter)

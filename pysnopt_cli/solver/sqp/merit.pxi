@@ -43,6 +43,17 @@ cdef class Merit:
         self.penalty = penalty * sqrt(self.rows)
         self.damping, self.rising = 1, True
 
+    def memory(self):
+        """What lasts from one major iteration to the next, as one vector."""
+        numbers = [self.penalty, self.damping, self.rising]
+        return np.concatenate((numbers, self.rho, self.cap, self.multipliers))
+
+    def recall(self, saved):
+        self.penalty, self.damping, self.rising = saved[0], saved[1], saved[2] != 0
+        rho, cap, self.multipliers[:] = np.split(saved[3:], (self.rows, 2 * self.rows))
+        for i in range(self.rows):
+            self.rho[i], self.cap[i] = rho[i], cap[i]
+
     def allow_violation(self, point, double limit, double share):
         """Raise each cap to limit max(1, the row's violation, a share of its terms |J||x|)."""
         cdef const double[::1] x = point.x, activity = point.activity, jacobian = point.jacobian

@@ -4,12 +4,22 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
+from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Claim, Proposals, Start
 from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.nonlinear.gate import Gate
+from pysnopt_cli.solver.nonlinear.remembered import (
+    evaluation_memory,
+    recall_evaluation,
+    recall_units,
+)
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel, Scales
 from pysnopt_cli.solver.nonlinear.units import first_units, units_at
 from pysnopt_cli.solver.nonlinear.verify import verify_derivatives
+from pysnopt_cli.solver.qp.solver import BETWEEN
+from pysnopt_cli.solver.recall import like, recalling
 from pysnopt_cli.solver.sqp.effort import Effort
 from pysnopt_cli.solver.sqp.iterate import Current
 from pysnopt_cli.solver.sqp.major import End, MajorIterations
@@ -30,6 +40,9 @@ def propose(gate: Gate, start: Start, work: float) -> Proposals:
     x = suggested_start(problem, start.basis)
     while True:
         try:
+            if not search and (memory := gate.control.take_recalled()):
+                with recalling():
+                    search = _Search.recalled(gate, memory, effort)
             if not search:
                 if not (begun := _first_point(gate, start, effort)):
                     unmoved = unmoved_candidate(problem, start.basis, Reason.STALLED)
@@ -39,16 +52,19 @@ def propose(gate: Gate, start: Start, work: float) -> Proposals:
                 verify_derivatives(gate, search.first.evaluation)
             yield from search.proposals()
             return
-        except HaltError as halt:
-            stopped = (
-                search.current.candidate()
-                if search
-                else unmoved_candidate(problem, start.basis, halt.reason, x)
-            )
-            yield replace(stopped, reason=halt.reason, cause=halt.cause, count=halt.count)
-            if halt.reason is not Reason.OUT_OF_WORK:
-                return
-            effort.left = math.inf
+        except HaltError as error:
+            halt = HaltError(error.reason, error.cause, error.count)
+        except MemoryError:
+            halt = HaltError(Reason.FACTOR_STORAGE)
+        stopped = (
+            search.current.candidate()
+            if search
+            else unmoved_candidate(problem, start.basis, halt.reason, x)
+        )
+        effort.left = math.inf if halt.reason is Reason.OUT_OF_WORK else effort.left
+        yield replace(stopped, reason=halt.reason, cause=halt.cause, count=halt.count)
+        if halt.reason is not Reason.OUT_OF_WORK:
+            return
 
 
 def _first_point(gate: Gate, start: Start, effort: Effort) -> tuple[ScaledModel, Point] | None:
@@ -83,20 +99,49 @@ class _Search:
         self._pi = model.multipliers(duals) if duals is not None and model.weight else None
         # Equations and inequalities alone are a least-squares problem before anything else.
         self._tries_least_squares = not start.basis and not model.weight
+        self._losses = 0  # of a feasible point
+        self._recalled: Memory | None = None
+        self.current.outer_memory = self._memory
+
+    def _memory(self) -> Memory:
+        return {
+            "losses": np.array(self._losses),
+            "effort": np.array(self._effort.left),
+            "is_first": np.array(self.current.point is self.first),
+            **nested(first=evaluation_memory(self.first.evaluation)),
+        }
+
+    @classmethod
+    def recalled(cls, gate: Gate, memory: Memory, effort: Effort) -> "_Search":
+        model = ScaledModel(gate, recall_units(gate, memory))
+        first = model.view(recall_evaluation(gate, part(memory, "first")))
+        point = model.view(recall_evaluation(gate, part(memory, "point")))
+        search = cls(model, point, Start(), effort)
+        if not memory["is_first"]:  # the target knows its first point by identity
+            search.first, search.current.point = first, point._replace()
+        state = search.current.subproblem.qp.state
+        state[:] = like(state, memory["state"]).clip(0, BETWEEN)
+        effort.left = float(memory["effort"])
+        search._losses = range(MOST_RESTORATIONS + 1)[int(memory["losses"])]
+        search._tries_least_squares, search._recalled = False, part(memory, "majors")
+        return search
 
     def proposals(self) -> Proposals:
         current, majors = self.current, self._majors
         if self._tries_least_squares and not self._is_feasible():
             self._tries_least_squares = False
+            self.model.control.mark(dict)  # a restoration needs no more than its point
             if not self._restoration.attempt():
                 current.point = self.first
         pi = current.pi if current.pi.any() else self._pi
-        for losses in range(MOST_RESTORATIONS + 1):
-            end = yield from majors.run(None if losses else pi)
+        for losses in range(self._losses, MOST_RESTORATIONS + 1):
+            self._losses, memory, self._recalled = losses, self._recalled, None
+            end = yield from majors.run(None if losses else pi, memory)
             if end is not End.LOST:
                 yield current.candidate(Claim.OPTIMAL, is_polished=True)
             if self._is_feasible() or losses == MOST_RESTORATIONS:
                 break
+            self.model.control.mark(dict)
             if not self._restoration.restore(self.first):
                 yield current.candidate(Claim.INFEASIBLE, is_polished=self._restoration.is_cornered)
                 yield from current.ask_for_units(majors.target)

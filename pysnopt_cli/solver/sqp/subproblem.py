@@ -12,6 +12,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.options.kinds import NEVER
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.nonlinear.groups import Places
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature
@@ -64,6 +65,14 @@ class Subproblem:
         self.qp.feasibility_tolerance = _MARGIN * min(
             options.minor_feasibility_tolerance, options.major_feasibility_tolerance
         )
+
+    def memory(self) -> Memory:
+        """All but the working set."""
+        return {"weight": np.array(self.weight), "aim": np.array(self._aim)}
+
+    def recall(self, memory: Memory) -> None:
+        self.set_weight(float(memory["weight"]))
+        self._aim = float(memory["aim"])
 
     def pose(self, point: Point, tolerance: float = 0.0) -> None:
         """Linearize at a point. Reduced gradients below `tolerance` need not be removed."""

@@ -13,9 +13,11 @@ from abc import abstractmethod
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
 from pysnopt_cli.solver.nonlinear.kernels import add_rank_two, secant_pair
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
+from pysnopt_cli.solver.recall import recall_into, snapshot
 
 _LONGEST_FIRST_STEP = 1e10  # with H = I, a steeper gradient would look like an unbounded ray
 _DAMPING = 0.2  # the least s'y, as a share of s'Hs
@@ -90,6 +92,12 @@ class BFGS(Hessian):
 class FullMemory(BFGS):
     """A dense matrix."""
 
+    def memory(self) -> Memory:
+        return snapshot(self, "_matrix")
+
+    def recall(self, memory: Memory, point: Point) -> None:
+        recall_into(self, memory, "_matrix")
+
     def _restart(self, diagonal: Reals) -> None:
         self._matrix = np.diag(diagonal)
 
@@ -144,3 +152,12 @@ class LimitedMemory(BFGS):
                 vectors[count : count + 2] = added, q / math.sqrt(curvature)
                 count += 2
         self._vectors, self._signs = vectors[:count], signs[:count]
+
+    def memory(self) -> Memory:
+        return snapshot(self, "_base", "_pairs", "_vectors", "_signs")
+
+    def recall(self, memory: Memory, point: Point) -> None:
+        recall_into(self, memory, "_base")
+        self._pairs = [(s, u) for s, u in memory["_pairs"].reshape(-1, 2, self._order)]
+        self._signs = memory["_signs"].astype(float).ravel()
+        self._vectors = memory["_vectors"].astype(float).reshape(len(self._signs), self._order)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.nonlinear.scaled import Point
 
@@ -51,6 +52,13 @@ class Hessian(ABC):
     def reset(self) -> bool:
         """Put aside what was learnt, after a step has failed. False if that changes nothing."""
         return False
+
+    def memory(self) -> Memory:
+        """What it has learnt."""
+        return {}
+
+    def recall(self, memory: Memory, point: Point) -> None:  # noqa: B027
+        """Take up the `memory` of a Hessian of the same kind, in a run that stood at `point`."""
 
 
 def diagonal_pattern(order: int) -> SparseMatrix:

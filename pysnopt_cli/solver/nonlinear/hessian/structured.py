@@ -10,6 +10,7 @@ import random
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions
 from pysnopt_cli.solver.nonlinear.hessian.bfgs import LimitedMemory
@@ -17,8 +18,10 @@ from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
 from pysnopt_cli.solver.nonlinear.hessian.sparsity import find_pattern
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
+from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory, recall_evaluation
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.nonlinear.trail import Evaluation
+from pysnopt_cli.solver.recall import like, recall_into, snapshot
 
 LARGEST_BLOCK = 30  # variables; the Hessian of a function of more is searched for its pattern
 ROUNDING = 1e-12  # of a function's largest derivative: a smaller change in another is none
@@ -32,6 +35,7 @@ FIRST_CREDIT = 12.0  # the steps that having no differences at all is expected t
 DOUBT_PRICE = 0.3  # of a difference, in steps of any kind, when a shift is suddenly needed
 BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
 MOST_SEARCHES = 3
+_MASKS = "_varies", "_is_dense", "_is_searched"
 
 
 class StructuredHessian(Hessian):
@@ -103,6 +107,33 @@ class StructuredHessian(Hessian):
         if self._has_learnt and self._differenced is not self._last and self._price < np.inf:
             self._is_stale = True
         return self._is_stale or had_pairs
+
+    def memory(self) -> Memory:
+        return {
+            **snapshot(self, *_MASKS),
+            "first": self._known[0],
+            "second": self._known[1],
+            "values": self._elements.values.copy(),
+            "is_differenced": np.array(self._differenced is self._last),
+            **nested(
+                remainder=self._remainder.memory() if self._remainder else None,
+                last=evaluation_memory(self._last.evaluation) if self._last else None,
+            ),
+        }
+
+    def recall(self, memory: Memory, point: Point) -> None:
+        recall_into(self, memory, *_MASKS)
+        entries, remainder = np.arange(len(self._rows)), part(memory, "remainder")
+        self._known = entries[memory["first"]], entries[memory["second"]]
+        if len(memory["values"]) or remainder:
+            self._find_structure(point)
+        self._elements.values[:] = like(self._elements.values, memory["values"])
+        if self._remainder:
+            self._remainder.recall(remainder, point)
+        if last := part(memory, "last"):
+            found = recall_evaluation(self._model.gate, last)
+            self._last = point if found.x is point.evaluation.x else self._model.view(found)
+        self._differenced = self._last if memory["is_differenced"] else None
 
     def _look_around(self, point: Point) -> None:
         """Find the structure a little way from the first point, where terms often vanish."""
