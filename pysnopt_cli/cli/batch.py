@@ -57,7 +57,8 @@ def batch(stop: StopRequest, /, sources: Sequence[str], specs: Sequence[str], **
 
     Every model is solved under every SPECS file, or under the NAME.spc beside it if none is given.
     A nonlinear MPS model takes its functions from NAME.py. DIR gets results.csv, and JOB.json,
-    JOB.print and JOB.basis for each job. The exit status is the largest of the jobs'.
+    JOB.print, JOB.basis and JOB.checkpoint for each job. The exit status is the largest of the
+    jobs'.
     """
     if specs:  # --specs a.spc b.spc
         specs = [*specs, *(path for path in sources if path.lower().endswith(_SPECS_SUFFIXES))]

@@ -18,7 +18,7 @@ class Explanation(NamedTuple):
 _RESCALE = (
     "Choose units that bring the coefficients nearer to 1: `pysnopt check` shows their range."
 )
-_RESTART = "Save a basis with `--new-basis FILE`, and go on from it with `--old-basis FILE`."
+_RESTART = "With `--checkpoint FILE`, the same command goes on where the run stopped."
 _BY_NAME = "After a change to the model, restart with `--punch` and `--insert`, which go by name."
 _VERIFY = "Run with `Verify level 3`, which names each derivative that disagrees with its estimate."
 _REPORT = "Please report it, with the model and the PRINT file."

@@ -113,11 +113,11 @@ def _unfinished(result: Result, solution: Solution, options: Options) -> str:
         "--load": options.dump_file,
     }
     flag = next((flag for flag, path in restarts.items() if path), None)
-    how = (
-        f"restart with {flag} {restarts[flag]}"
-        if flag
-        else "run again; --new-basis FILE would save the work for a restart"
-    )
+    how = "run again; --checkpoint FILE would save the work for a restart"
+    if result.memory:
+        how = "run again with the same checkpoint"
+    elif flag:
+        how = f"restart with {flag} {restarts[flag]}"
     return f"after {result.iterations} iterations the point {state}. To go on, {raise_it}{how}."
 
 

@@ -94,7 +94,7 @@ def test_exit_32(monkeypatch):
         ([PROBLEMS / "exits/infeasible.mps"], "is violated most, by 10. --diagnose"),
         ([PROBLEMS / "exits/unbounded.mps"], "it may need an upper bound"),
         ([DIET, "-o 'Iterations 1' --punch u"], "Iterations limit and restart with --insert u"),
-        ([DIET, "-o 'Iterations 1'"], "--new-basis FILE would save"),
+        ([DIET, "-o 'Iterations 1'"], "--checkpoint FILE would save"),
     ],
 )
 def test_hints_come_from_the_run(arguments, words):

@@ -54,6 +54,7 @@ def test_each_job_has_a_row_in_order_and_its_own_files():
     assert files_here() == ["-bad.mps", "in", "out"]
     assert sorted(path.suffix for path in Path("out").glob("short.*")) == [
         ".basis",
+        ".checkpoint",
         ".dump",
         ".json",
         ".print",
@@ -94,7 +95,7 @@ def test_resume_runs_only_what_changed_or_is_missing():
 
 
 def continued(job):
-    return "Starting from this basis" in Path(f"out/{job}.print").read_text()
+    return " Starting from th" in Path(f"out/{job}.print").read_text()
 
 
 def test_resume_continues_a_job_at_a_limit_and_keeps_the_finished_though_the_limit_changes():
@@ -123,14 +124,19 @@ def test_of_the_changes_to_specs_only_a_limit_s_lets_a_job_go_on(line, goes_on):
 
 
 @pytest.mark.parametrize("other_model", [False, True])
-def test_a_state_that_does_not_fit_is_given_up_with_a_warning(other_model):
+@pytest.mark.parametrize(
+    ("flag", "name"), [("--new-basis", "diet.basis"), ("--checkpoint", "diet.checkpoint")]
+)
+def test_a_state_that_does_not_fit_is_given_up_with_a_warning(flag, name, other_model):
     pysnopt("batch", DIET, "--out out -o 'Iterations 1'")
-    Path("out/diet.basis").write_text("rubbish\n")
+    Path("out/diet.checkpoint").unlink()
     if other_model:
-        pysnopt(PROBLEMS / "exits/infeasible.mps", "--new-basis out/diet.basis")
+        pysnopt(PROBLEMS / "exits/infeasible.mps", f"{flag} out/{name}")
+    else:
+        Path("out", name).write_text("rubbish\n")
     run = pysnopt("batch", DIET, "--out out --resume")
     assert run.status == 0
-    assert "diet.basis: warning: not used" in run.out
+    assert f"{name}: warning: not used" in run.out
 
 
 def test_the_first_release_s_journal_continues_under_a_higher_limit():
@@ -141,6 +147,7 @@ def test_the_first_release_s_journal_continues_under_a_higher_limit():
     assert digest.hexdigest() in Path("out/.journal").read_text()
     line = ["diet", digest.hexdigest(), [3, "too many iterations", 1.0, 1, 0.1, True]]
     Path("out/.journal").write_text(json.dumps(line))
+    Path("out/diet.checkpoint").unlink()
     assert pysnopt("batch diet.mps --out out --resume -o 'Iterations 99'").status == 0
     assert continued("diet")
 
@@ -228,7 +235,7 @@ def test_a_stopped_batch_resumes_with_every_job_once(number):
     first = os.stat("out/a.json")
     assert pysnopt(command, "--resume").status == 3
     assert informs() == [("a", 0), ("b", 3), ("c", 0)]
-    assert "OLD BASIS file to be input" in Path("out/b.print").read_text()
+    assert continued("b")
     assert os.stat("out/a.json").st_mtime_ns == first.st_mtime_ns
 
 

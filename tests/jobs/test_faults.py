@@ -191,7 +191,7 @@ def test_memory_that_runs_out_does_not_put_the_start_over_a_periodic_save(monkey
     def lose_the_work(problem, options, listener, **_):
         listener(Checkpoint(solve(problem).basis, 5, 0.0, 0, 0.0))
         start = solve(problem, options.replace(iterations_limit=0, presolve=False))
-        return replace(start, exit=Exit.FACTOR_STORAGE)
+        return replace(start, exit=Exit.FACTOR_STORAGE, memory=None)
 
     with monkeypatch.context() as patch:
         patch.setattr(stage, "solve", lose_the_work)

@@ -172,6 +172,8 @@ def _run(task: Task, folder: str, runner: Runner, ledger: Ledger) -> Report:
         refused = report.inform == status.BAD_USAGE and any(n in report.message for n in names)
         if not (refused or (state and report.inform in _MISFITS)):
             return report
+        for name in names:  # a checkpoint is read wherever it is found
+            os.unlink(os.path.join(folder, name))
         again = runner.run(task, folder, ())
     except OSError as error:
         return Report(status.WRITE_FAILED, f"{error}", finished=False)
