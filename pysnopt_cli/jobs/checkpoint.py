@@ -59,6 +59,8 @@ def _checksum(options: Options) -> int:
     steering = [
         (name, getattr(options, name))
         for name, row in TABLE.items()
-        if options.given(name) and name not in (*LIMITS, "threads") and row.topic not in _NOT_STEERING
+        if options.given(name)
+        and name not in (*LIMITS, "threads")
+        and row.topic not in _NOT_STEERING
     ]
     return zlib.crc32(repr((__version__, steering)).encode(errors="replace"))

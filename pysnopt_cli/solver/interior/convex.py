@@ -75,6 +75,11 @@ class PredictorCorrector:
         solves = tree.work / (CORRECTOR_COST * (tree.size + 10 * tree.order + 1))
         self._correctors = min(int(np.log2(1 + solves)), MOST_CORRECTORS)
 
+    def residuals(self) -> tuple[Reals, Reals]:
+        """The reduced gradient and Ax - s, until the point changes."""
+        self._iterate.evaluate()
+        return self._iterate.gradient, self._iterate.violation
+
     def memory(self) -> Memory:
         barrier, level = self.barrier, np.array(self.kkt.level)
         pairs = {"gap": barrier.gap.copy(), "multiplier": barrier.multiplier.copy()}
@@ -82,7 +87,8 @@ class PredictorCorrector:
 
     def recall(self, memory: Memory) -> None:
         barrier = self.barrier
-        recall_into(self, memory, "v", "y")
+        recall_into(self, memory)
+        self.v[:], self.y[:] = like(self.v, memory["v"]), like(self.y, memory["y"])
         barrier.gap[:] = like(barrier.gap, memory["gap"])
         barrier.multiplier[:] = like(barrier.multiplier, memory["multiplier"])
         self.kkt.level = range(len(THRESHOLDS))[int(memory["level"])]

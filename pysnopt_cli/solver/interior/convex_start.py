@@ -22,11 +22,12 @@ def start_near(method: PredictorCorrector, start: Basis) -> None:
     model, barrier, kkt = method.model, method.barrier, method.kkt
     problem, no_rows = model.problem, np.zeros(len(method.y))
     resting = resting_places(problem.lower, problem.upper, start.state)
-    method.v = v = model.scale(np.where(np.isnan(start.value), resting, start.value))
+    v = method.v
+    v[:] = model.scale(np.where(np.isnan(start.value), resting, start.value))
     unsaved = (np.isnan(start.value) & (start.state == State.BASIC))[model.layout.variables]
     if unsaved.any():
         kkt.factorize(model.values, np.where(unsaved, UNSAVED_WEIGHT, 1.0), SHIFT, SHIFT)
-        violation = model.residuals(v, no_rows)[2]
+        violation = method.residuals()[1]
         accuracy = SHIFT * (1 + largest(violation))
         v += kkt.solve(np.zeros(len(v)), violation, accuracy, accuracy).dv
     if not barrier.count:
@@ -36,10 +37,10 @@ def start_near(method: PredictorCorrector, start: Basis) -> None:
     typical = float(gap.mean())
     barrier.gap[:], barrier.multiplier[:] = gap, typical * np.minimum(typical / gap, STEEPEST)
     kkt.factorize(model.values, barrier.curvature(), SHIFT, SHIFT)
-    gradient = model.residuals(v, no_rows)[1]
+    gradient = method.residuals()[0].copy()
     accuracy = SHIFT * (1 + largest(gradient))
-    method.y = kkt.solve(-gradient, no_rows, accuracy, accuracy).dy
-    reduced = barrier.sign * model.residuals(v, method.y)[1][barrier.variable]
+    method.y[:] = kkt.solve(-gradient, no_rows, accuracy, accuracy).dy
+    reduced = barrier.sign * method.residuals()[0][barrier.variable]
     multiplier = np.maximum(reduced, 0.0)
     mu = max(float(gap @ multiplier) / len(gap), LEAST_MU * size * (1 + largest(gradient)))
     # Where a product is too small, the smaller of its factors gives way.

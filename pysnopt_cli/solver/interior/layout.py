@@ -5,10 +5,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pysnopt_cli.solver.hearing import poll
 from pysnopt_cli.model.arrays import Indices, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.hearing import poll
 from pysnopt_cli.solver.ldl.kernels import AssemblyTree
 
 _LATEST: WeakKeyDictionary[RunControl, "Layout"] = WeakKeyDictionary()  # that each run analysed
