@@ -16,10 +16,20 @@ from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
 from pysnopt_cli.solver.measurement import Measurement
 
 
+def holding_gradient(problem: Problem, value: Reals, duals: Reals) -> Reals:
+    """The reduced gradient of a minimisation, but 0 where curvature undoes it before the bound."""
+    point, quadratic = Measurement(problem, value, duals), problem.quadratic
+    gradient, n = (-1.0 if problem.maximize else 1.0) * point.reduced_gradient, problem.column_count
+    if quadratic is not None:
+        is_diagonal = quadratic.index == quadratic.entry_columns()
+        curvature = np.bincount(quadratic.index, np.abs(quadratic.value) * is_diagonal, n)
+        gradient[:n][np.abs(gradient[:n]) < curvature * point.room[:n]] = 0.0
+    return gradient
+
+
 def rounded(problem: Problem, control: RunControl, value: Reals, duals: Reals) -> Candidate:
     """The point as it is, but with states, and on the bounds that it is near."""
-    sense = -1.0 if problem.maximize else 1.0
-    gradient = sense * Measurement(problem, value, duals).reduced_gradient
+    sense, gradient = -1.0 if problem.maximize else 1.0, holding_gradient(problem, value, duals)
     basis, duals = cross_over(
         problem.matrix, problem.lower, problem.upper, value, gradient, control
     )

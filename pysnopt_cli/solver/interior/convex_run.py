@@ -14,11 +14,10 @@ from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.costs import iteration_cost
 from pysnopt_cli.solver.crossover.basis import classify
-from pysnopt_cli.solver.crossover.finish import rounded, vertex
+from pysnopt_cli.solver.crossover.finish import holding_gradient, rounded, vertex
 from pysnopt_cli.solver.interior.convex import PredictorCorrector, Progress
 from pysnopt_cli.solver.interior.convex_start import start_near
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
-from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.recall import like, recall_into, recalling, snapshot
 from pysnopt_cli.solver.saving import Saver
 
@@ -78,7 +77,7 @@ class _Run:
             self._model.problem, control, control.options.minor_feasibility_tolerance
         )
         self.steps = self._waited = 0
-        self._least = self._least_primal = math.inf
+        self._least = self._least_primal = self._mu = math.inf
         self._objective, self._has_converged = 0.0, False
         self._best: tuple[Reals, Reals] | None = None
         self.shown: tuple[Reals, Reals] | None = None  # the point and duals of the log's last line
@@ -134,11 +133,15 @@ class _Run:
     def _is_over(self, progress: Progress, point: tuple[Reals, Reals]) -> bool:
         advanced = progress.error < PROGRESS * self._least
         advanced |= self._least > USEFUL and progress.primal < PROGRESS * self._least_primal
-        self._waited = 0 if advanced else self._waited + 1
+        # The errors are relative to 1 at least, and in these units the objective may be far less.
+        gap = progress.mu * self.method.barrier.count
+        closing = gap > CONVERGED * abs(progress.objective) > 0 and self._least <= CONVERGED
+        closing, self._mu = closing and progress.mu < PROGRESS * self._mu, progress.mu
+        self._waited = 0 if advanced or closing else self._waited + 1
         if advanced:
             self._least = min(self._least, progress.error)
             self._least_primal = max(progress.primal, 0.0)
-        if progress.error <= min(self._least / PROGRESS, USEFUL):
+        if progress.error <= max(min(self._least / PROGRESS, USEFUL), CONVERGED * closing):
             self._best = point
             if progress.error <= CONVERGED and self._suffices(*_on_bounds(self._model, *point)):
                 return True
@@ -193,7 +196,7 @@ def _announce(method: PredictorCorrector, progress: Progress, control: RunContro
 def _on_bounds(model: QuadraticModel, value: Reals, duals: Reals) -> tuple[Reals, Reals]:
     """The point as the crossover will round it."""
     problem = model.problem
-    gradient = model.sense * Measurement(problem, value, duals).reduced_gradient
+    gradient = holding_gradient(problem, value, duals)
     state = classify(problem.matrix, problem.lower, problem.upper, value, gradient)
     between = state == State.SUPERBASIC
     bound = np.where(state == State.AT_UPPER, problem.upper, problem.lower)

@@ -25,6 +25,9 @@ LEAST_WARM_MU = 1e-9
 # so far that this advantage is lost, and the filter would let it.
 WARM_STEP_BOUND = 0.5
 ON_BOUND = 1e10  # the weight of a nonbasic variable in a warm start's estimate of the multipliers
+# While the point may be optimal, that is repeated without the multipliers that have the wrong sign
+# by these shares of the tolerance and of the worst.
+SIGN_ROUNDS, WRONG_SIGN, WORST = 10, 1e-2, 0.03
 UNSAVED_FREEDOM = 1e6  # the weight of a saved value, and the inverse of that of a missing one
 UNDEFINED = "the functions are undefined at its first point"
 
@@ -82,7 +85,20 @@ def recover_multipliers(method: FilterMethod, basis: Basis) -> Reals:
     """From the states: those of the rows that are not on a bound are zero."""
     form = method.form
     nonbasic = basis.state[form.layout.variables] < State.SUPERBASIC
-    method.estimate_multipliers(np.where(nonbasic, ON_BOUND, 1.0), np.zeros(len(nonbasic)), np.inf)
+    v = method.current.v  # one that is all but on a bound may have a multiplier too
+    nearness = 1 / np.minimum(v - form.lower, form.upper - v).clip(1 / ON_BOUND, 1.0)
+    nearness[form.layout.n :] = 1.0
+    side = np.where(form.upper - v < v - form.lower, -1.0, 1.0) * (form.lower < form.upper)
+    weights = np.where(nonbasic, ON_BOUND, nearness)
+    tolerance = form.model.options.major_optimality_tolerance
+    for _ in range(SIGN_ROUNDS):
+        method.estimate_multipliers(weights, np.zeros(len(v)), np.inf)
+        reduced = form.reduced_gradient(method.gradient, method.jacobian, method.y)
+        wrong = np.where(weights > 1, -side * reduced, 0.0)
+        is_wrong = wrong > max(WRONG_SIGN * tolerance, WORST * wrong.max())
+        if not is_wrong.any() or np.abs(reduced[weights == 1]).max(initial=0.0) > tolerance:
+            break
+        weights[is_wrong] = 1.0
     return form.multipliers(method.y * nonbasic[form.layout.n :])
 
 

@@ -29,7 +29,7 @@ class DualScales(NamedTuple):
 
 def primal_excess(point: Measurement, allowed: Reals) -> Excess:
     """violation_j <= allowed_j, for every column and row."""
-    return _largest(point.violation, allowed)
+    return largest_excess(point.violation, allowed)
 
 
 def dual_excess(point: Measurement, scales: DualScales, tolerance: float) -> Excess:
@@ -39,7 +39,7 @@ def dual_excess(point: Measurement, scales: DualScales, tolerance: float) -> Exc
     sum |d_j| min(room_j, horizon_j) <= tolerance objective.
     """
     size, room = point.significant_gradient, point.significant_room
-    each = _largest(size * np.minimum(room / scales.distance, 1.0), tolerance * scales.slope)
+    each = largest_excess(size * np.minimum(room / scales.distance, 1.0), tolerance * scales.slope)
     gains = size * np.minimum(room, scales.horizon)
     total = float(gains.sum())
     if not total or total <= each.ratio * tolerance * scales.objective:
@@ -48,7 +48,7 @@ def dual_excess(point: Measurement, scales: DualScales, tolerance: float) -> Exc
     return Excess(total / allowed if total >= 0 and allowed > 0 else math.inf, int(gains.argmax()))
 
 
-def _largest(residuals: Reals, allowed: Reals) -> Excess:
+def largest_excess(residuals: Reals, allowed: Reals | float) -> Excess:
     if not residuals.any():
         return Excess()
     ratios = np.divide(residuals, allowed, out=np.zeros(len(residuals)), where=residuals != 0)

@@ -22,7 +22,7 @@ def explain_stall(survey: Survey) -> str:
     ratio, worst = violation_excess(survey, is_polished=True)
     if ratio > 1:
         lines[1] += f"; on its own scale {describe(worst)} is off, by {point.violation[worst]:.1E}"
-    elif (test := Optimality(survey, is_polished=True)).ratio > 1:
+    elif (test := Optimality(survey, True)).ratio > 1:
         lines[2] += (
             f"; on its own scale {describe(test.variable)} is {test.ratio:.2G} times too steep"
         )

@@ -8,6 +8,7 @@ from pysnopt_cli.solver.judge.conditions import (
     DualScales,
     Excess,
     dual_excess,
+    largest_excess,
     primal_excess,
 )
 from pysnopt_cli.solver.nonlinear.survey import LEAST_SIZE, Survey
@@ -37,11 +38,8 @@ def violation_excess(survey: Survey, is_polished: bool, as_given: bool = False) 
     gate, point, x = survey.gate, survey.point, survey.evaluation.x
     if not point.violation.any():
         return Excess()
-    options, n, nonlinear = (
-        gate.control.options,
-        len(x),
-        slice(len(x), len(x) + gate.nonlinear_rows),
-    )
+    options, n = gate.control.options, len(x)
+    nonlinear = slice(n, n + gate.nonlinear_rows)
     size = np.concatenate((survey.span, survey.row_size))
     given = np.ones(len(size))
     leeway = POLISHED_ROW_LEEWAY if is_polished else ROW_LEEWAY
@@ -95,13 +93,13 @@ class Optimality:
             )
             is_loose = (point.room > 0) | (np.abs(point.reduced_gradient) < doubt)
             is_loose &= gate.problem.lower < gate.problem.upper
-            own = max(own, _largest(doubt * is_loose, tolerance * slope))
+            own = max(own, largest_excess(doubt * is_loose, tolerance * slope))
         # SNOPT's test, unless it asks for less than the rounding error.
         local = self._with_rows(survey.slope)
         pressing = np.abs(point.reduced_gradient) * np.minimum(point.room / distance, 1.0)
         gap = np.where(pressing > ROUNDING * local + 3 * doubt, point.gap, 0.0)
-        snopt = _largest(gap, np.full(len(gap), tolerance * np.abs(survey.duals).max(initial=1.0)))
-        if snopt.ratio > NEARLY and _largest(pressing, tolerance * local).ratio <= 1:
+        snopt = largest_excess(gap, tolerance * np.abs(survey.duals).max(initial=1.0))
+        if snopt.ratio > NEARLY and largest_excess(pressing, tolerance * local).ratio <= 1:
             snopt = snopt._replace(ratio=NEARLY)  # the units alone make it more than that
         self.ratio, self.variable = max(own, snopt)
         is_hopeless = min(snopt.ratio, own.ratio) > HOPELESS
@@ -121,11 +119,3 @@ class Optimality:
         noticed = np.zeros(magnitudes.row_count)
         np.fmax.at(noticed, magnitudes.index, magnitudes.value / columns[self._survey.gate.columns])
         return np.concatenate((columns, 1 / noticed))
-
-
-def _largest(residuals: Reals, allowed: Reals) -> Excess:
-    ratios = np.where(residuals != 0, residuals / allowed, 0.0)
-    worst = int(ratios.argmax()) if len(ratios) else -1
-    return (
-        Excess(float(np.nan_to_num(ratios[worst], nan=np.inf)), worst) if ratios.any() else Excess()
-    )

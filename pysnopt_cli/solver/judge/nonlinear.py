@@ -25,6 +25,7 @@ from pysnopt_cli.solver.nonlinear.trail import Evaluation
 from pysnopt_cli.solver.nonlinear.verify import verify_again
 
 CLEARLY_BETTER = 1e-3  # of the objective's variation
+BETTER_THAN_DOUBTED = 1e-4  # the same, beside a point from which there was a way down
 LEAST_FALL = 1e6  # times the objective's terms at the start, before it may be called unbounded
 HEADING = 1e-3  # of that fall: what the columns that no bound will stop must account for
 
@@ -34,6 +35,7 @@ class NonlinearJudge:
         self._gate, self._options = gate, gate.control.options
         self._linear: LinearJudge | None = None
         self._doubted: tuple[Verdict, Survey] | None = None  # an optimum with a way down
+        self._near_miss: tuple[Verdict, Survey] | None = None  # the last, for want of polishing
 
     def examine(self, candidate: Candidate) -> Verdict:
         """A limit or the user may stop the examination itself, and the verdict then says so."""
@@ -77,7 +79,7 @@ class NonlinearJudge:
             verdict = self._on_optimal(verdict, survey)
         elif claim is Claim.UNBOUNDED and self._is_unbounded(survey, candidate.ray):
             return replace(verdict, finding=Finding.UNBOUNDED)
-        return self._or_the_doubted(verdict, survey)
+        return self._or_the_doubted(self._or_the_near_miss(verdict), survey)
 
     def _with_fine_derivatives(self, found: Evaluation | None) -> Evaluation | None:
         gate = self._gate
@@ -106,9 +108,9 @@ class NonlinearJudge:
         while test.wants_probe and survey.probe():
             test = Optimality(survey, candidate.is_polished)
         if not test.ratio <= (NEARLY if candidate.is_polished else 1):
+            self._near_miss = (verdict, survey) if test.ratio <= NEARLY else self._near_miss
             return verdict
-        if survey.witness:
-            verify_again(gate, survey.evaluation, survey.witness.evaluation)
+        verify_again(gate, survey.evaluation, survey.witness)
         if gate.doubted_rows:
             test = self._by_differences(survey)
             if not test.ratio <= NEARLY:
@@ -137,7 +139,7 @@ class NonlinearJudge:
         values = gate.differences.fill(found.x, blanked) or blanked
         again = Survey(gate, Evaluation(found.x, values, blanked, True), survey.duals)
         again.slope, again.variation = survey.slope, survey.variation
-        return Optimality(again, is_polished=True)
+        return Optimality(again, True)
 
     def _way_down(
         self, survey: Survey, test: Optimality, candidate: Candidate
@@ -149,15 +151,15 @@ class NonlinearJudge:
             return None
         return lower
 
-    def _better_point(self, survey: Survey) -> Evaluation | None:
+    def _better_point(self, survey: Survey, share: float = CLEARLY_BETTER) -> Evaluation | None:
         best = self._gate.trail.best
-        return best.evaluation if best and self._is_better(best.evaluation, survey) else None
+        return best.evaluation if best and self._is_better(best.evaluation, survey, share) else None
 
-    def _is_better(self, other: Evaluation, survey: Survey) -> bool:
+    def _is_better(self, other: Evaluation, survey: Survey, share: float = CLEARLY_BETTER) -> bool:
         """Whether it is feasible, and lower by more than its violations could buy."""
         gate, n = self._gate, len(other.x)
         noise = 10 * self._options.function_precision * abs(survey.objective)
-        margin = CLEARLY_BETTER * max(survey.variation, survey.typical_variation()) + noise
+        margin = share * max(survey.variation, survey.typical_variation()) + noise
         gain = survey.objective - gate.objective(other) - margin
         if not gain > 0 or not (found := self._with_fine_derivatives(other)):
             return False
@@ -169,8 +171,23 @@ class NonlinearJudge:
         if not self._doubted:
             return False
         earlier = self._doubted[1]
-        margin = self._options.major_optimality_tolerance * earlier.variation
+        margin = self._options.major_optimality_tolerance * min(earlier.variation, survey.variation)
         return survey.objective >= earlier.objective - margin
+
+    def _or_the_near_miss(self, verdict: Verdict) -> Verdict:
+        """A method that has gone on from a point until it stalled has polished that point."""
+        has_failed = verdict.finding < Finding.NEARLY_OPTIMAL and not verdict.way_down
+        if not (self._near_miss and has_failed and verdict.candidate.reason is Reason.STALLED):
+            return verdict
+        (missed, survey), self._near_miss = self._near_miss, None
+        if self._better_point(survey):
+            return verdict
+        candidate = replace(missed.candidate, is_polished=True, reason=Reason.STALLED)
+        again = self._on_optimal(replace(missed, candidate=candidate), survey)
+        if again.finding < Finding.NEARLY_OPTIMAL and not again.way_down:
+            return verdict
+        self._gate.control.note("Going back to an earlier point, which is nearer to optimal")
+        return again
 
     def _or_the_doubted(self, verdict: Verdict, survey: Survey) -> Verdict:
         """An optimum stands after all if the way down from it has led to nothing better."""
@@ -182,7 +199,7 @@ class NonlinearJudge:
                 return verdict
         elif not (has_ended or verdict.finding is Finding.INFEASIBLE):
             return verdict
-        if self._better_point(self._doubted[1]):
+        if self._better_point(self._doubted[1], BETTER_THAN_DOUBTED):
             return verdict
         self._gate.control.note("Going back to the earlier point, which is no worse")
         return self._doubted[0]

@@ -23,6 +23,7 @@ TABLE_LENGTH = 7  # values along a line, from which the noise is estimated
 TABLE_SPACING = 0.1  # of the central intervals, so that curvature does not pass for noise
 NOISIER = 10.0  # times what was assumed: the intervals are then chosen again
 MOST_SEARCHES = 3
+OFFSET = 1e3  # times its length: a value that says nothing of a column's scale
 EPSILON = float(np.finfo(float).eps)
 
 
@@ -47,6 +48,8 @@ class Differences:
         self._offset: Reals | None = None
         self._shares = np.ones((2, 1))  # of the forward intervals, and of the central ones
         self._noise = np.zeros(self._functions.constraint_count + 1)  # as measured
+        # Of a column that is far from its origin, as a date is: the length on which functions bend.
+        self.lengths = np.full(len(typical), np.inf)
 
     def refine(self) -> bool:
         """Go on to the next stage. False if none is left."""
@@ -126,13 +129,19 @@ class Differences:
                 break
         ratio = options.difference_interval / options.central_difference_interval
         self._shares = np.array([search.forward(ratio), search.central]) / (offset + np.abs(x))
-        self._offset = offset
+        self._offset, lengths = offset, np.maximum(search.lengths(base), 1.0)
+        if self.stage == FORWARD:  # later on, a flat minimum would pass for a short length
+            self.lengths = np.where(OFFSET * lengths < np.abs(x), lengths, np.inf)
         return np.asarray(search.slopes)
 
     def _measure_noise(self, x: Reals, base: Reals, intervals: Reals) -> Reals:
         order, steps = self._functions.variable_count, TABLE_LENGTH - 1
         wish = TABLE_SPACING * steps * intervals[:order] * random_shares(order, random.Random(0))
         move = displacement(self._problem, x, wish) / steps
+        grid = np.spacing(
+            np.abs(x) + steps * np.abs(move)
+        )  # or the rounding of the points would pass for noise
+        move = np.trunc(move / grid) * grid
         self.central_calls += steps
         table = [self._sample(x + k * move, Parts.BOTH) for k in range(1, TABLE_LENGTH)]
         defined = [values for values in table if values is not None]

@@ -45,7 +45,8 @@ class Gate:
         self.columns = self.pattern.entry_columns()
         self.typical = np.ones(problem.column_count)  # the size of each column, as far as is known
         self.differences = Differences(problem, control, self.stacked_values, self.typical)
-        self.stated_size = np.abs(np.nan_to_num(suggested_start(problem, None), posinf=0.0))
+        self.stated_size = np.abs(suggested_start(problem, None))
+        self.stated_size[~np.isfinite(self.stated_size)] = 0.0
         self.trail = Trail(self.stated_size)
         self.is_verified = False  # the supplied derivatives have been checked
         self.doubted_rows: set[int] = set()  # whose derivatives differences contradict; see `stack`

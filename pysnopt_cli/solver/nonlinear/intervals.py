@@ -24,6 +24,9 @@ CLEAR = 1e3  # times the noise: a change whose rounding error is small
 # A second difference is suspect if it exceeds this share of the first, and this times the noise.
 CURVED, FAR_ABOVE_NOISE = 1e-2, 1e7
 CONSISTENT = 0.02  # the relative disagreement between two parabolas of one function
+# Parabolas agree over a tenth of the length on which the function bends, and their slopes are then
+# good to two digits. So an interval that was far too long shrinks by this many more rungs.
+FURTHER_RUNGS = 2
 WIDEST = 0.5  # of a column's size, unless a violated row has shown no slope at all
 NARROWEST = 1e3 * float(np.finfo(float).eps)  # of |x|
 FORWARD_RANGE = 0.1, 4.0  # around the default ratio of the forward interval to the central one
@@ -48,6 +51,7 @@ class IntervalSearch:
             self._estimated[group.entries] = True
         self.slopes, self._curvatures = np.full((2, len(self._rows)), np.nan)
         self.central = self._first = size
+        self._bends = np.full(len(x), np.inf)  # the last interval at which two parabolas differed
 
     def run(self, parabola: Parabola, first: Reals, violated: Mask) -> None:
         self._first = h = first
@@ -60,11 +64,11 @@ class IntervalSearch:
         shrinking |= self._any(self._estimated & np.isnan(self.slopes))
         growing = ~shrinking & self._any(self._estimated)
         growing &= ~self._any(signal >= CLEAR) | self._any(unseen)
-        failed = np.zeros(len(h), bool)
+        failed, agreed, needed = np.zeros(len(h), bool), np.zeros(len(h)), np.ones(len(h))
         for _ in range(MOST_RUNGS):
             beyond = growing & (RUNG * h > WIDEST * self._size) & ~self._any(unseen)
             beyond |= shrinking & (h < RUNG * NARROWEST * np.abs(self._x))
-            failed |= beyond
+            failed |= beyond & (agreed == 0)
             growing, shrinking = growing & ~beyond, shrinking & ~beyond
             if not (growing | shrinking).any():
                 break
@@ -77,9 +81,13 @@ class IntervalSearch:
             growing &= ~failed & (~self._any(clear) | self._any(unseen))
             change = np.abs(self.slopes - before[0]) + np.abs(self._curvatures - before[1]) * wider
             agrees = change <= CONSISTENT * (np.abs(before[0]) + np.abs(before[1]) * wider)
-            shrinking &= self._any((self._is_curved(h) & ~agrees) | undefined)
+            is_curved = self._is_curved(h)
+            differs = shrinking & self._any((is_curved & ~agrees) | undefined)
+            self._bends[differs] = h[differs] * RUNG
+            needed[differs], agreed = 1 + FURTHER_RUNGS, (agreed + shrinking) * ~differs
+            shrinking &= differs | (self._any(is_curved) & (agreed < needed))
         failed |= growing | shrinking
-        self.central = np.where(failed, first, h)
+        self.central, self._bends[failed] = np.where(failed, first, h), np.inf
         undone = failed[self._columns]
         self.slopes[undone], self._curvatures[undone] = first_fit[0][undone], first_fit[1][undone]
 
@@ -90,6 +98,14 @@ class IntervalSearch:
         np.fmin.at(balanced, self._columns, each)
         least, most = (share * ratio * self.central for share in FORWARD_RANGE)
         return np.where(self.central > self._first, self.central, balanced.clip(least, most))
+
+    def lengths(self, values: Reals) -> Reals:
+        """How far each column can move before a function bends, or its curvature outweighs it."""
+        curvatures, lengths = np.abs(self._curvatures), self._bends.copy()
+        each = np.abs(self.slopes) / curvatures + np.sqrt(np.abs(values[self._rows]) / curvatures)
+        is_clear = self._changes(self.central)[1] > CLEAR * self._noise[self._rows]
+        np.fmin.at(lengths, self._columns[is_clear], each[is_clear])
+        return lengths
 
     def _fit(self, parabola: Parabola, h: Reals, wanted: Mask) -> None:
         for group in self._groups:

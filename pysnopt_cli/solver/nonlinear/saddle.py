@@ -12,12 +12,15 @@ import numpy as np
 from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.solver.nonlinear.groups import Places
 from pysnopt_cli.solver.nonlinear.moves import displacement, feasible_move, random_shares
-from pysnopt_cli.solver.nonlinear.survey import Survey
+from pysnopt_cli.solver.nonlinear.survey import PARABOLIC, Survey
 from pysnopt_cli.solver.nonlinear.trail import Evaluation
 
 RADII = 0.05, 0.3, 1.0, -1.0  # relative to each column; the next is tried while nothing changes
 SAME = 1e-6  # relative: a column this close to a bound or to its start is on it
 IN_STEP = 1e-9  # relative: a symmetry holds but for rounding
+BY_CHANCE = 1e-4  # a saddle magnifies that rounding, so more is allowed while twins stay this rare
+LEAST_GROWTH = 0.03  # what that is relative to, for columns that have shrunk to nothing
+RUNG, MOST_RUNGS = 16.0, 8  # of the search for a radius, where no column has shown its size
 CLEAR = 1e-6  # of the objective's variation: a change that the tolerances do not explain
 VANISHING = 1e3  # times a column's terms: how much those of the rows vary nearby
 MATTERS = 0.1  # of what a column is typically worth in the objective
@@ -31,12 +34,10 @@ def lower_point_nearby(survey: Survey, held: Mask, curves_upwards: bool) -> Eval
     free = ~held[:n] & (problem.lower[:n] < problem.upper[:n])
     free[order:] = False
     on_bound = np.minimum(x - problem.lower[:n], problem.upper[:n] - x) <= SAME * survey.span
-    latest = gate.trail.visits[
-        -1
-    ].evaluation.x  # an interior method's is on no bound, for good reason
+    # An interior method's own point is on no bound, and it has good reason to be near one.
+    first, latest = (gate.trail.visits[end].evaluation.x for end in (0, -1))
     suspect, signs = free & on_bound & (latest == x), np.ones(n)
     if not curves_upwards:
-        first = gate.trail.visits[0].evaluation.x
         suspect |= free & (np.abs(x - first) <= SAME * survey.span)
         twins = _twins(x / np.where(first != 0, first, survey.typical), free & ~suspect)
         suspect[twins] = True
@@ -45,13 +46,12 @@ def lower_point_nearby(survey: Survey, held: Mask, curves_upwards: bool) -> Eval
         return None
     look = _Look(survey, held)
     wish = suspect * signs * np.abs(random_shares(n, random.Random(0))) * survey.span
-    for radius in RADII:
-        found, rise = look.at(displacement(problem, x, radius * wish))
-        if found and rise > 0 and np.count_nonzero(suspect & ~on_bound) > 1:
-            return look.across(found, suspect & ~on_bound)
-        if not found or rise:
-            return found if rise < 0 else None
-    return None
+    blind = suspect & (gate.trail.extent == 0)  # nothing has shown their size
+    if blind.any():
+        lower = look.around(wish * blind, blind & ~on_bound, is_blind=True)
+        if lower or (blind == suspect).all():
+            return lower
+    return look.around(wish, suspect & ~on_bound, is_blind=False)
 
 
 def beyond_a_cusp(survey: Survey) -> Evaluation | None:
@@ -78,9 +78,8 @@ def _twins(growth: Reals, among: Mask) -> Places:
     columns = np.flatnonzero(among)
     columns = columns[np.argsort(growth[columns], kind="stable")]
     sorted_growth = growth[columns]
-    same = np.diff(sorted_growth) <= IN_STEP * np.maximum(
-        np.abs(sorted_growth[1:]), SAME / IN_STEP**0.5
-    )
+    tolerance = max(BY_CHANCE / max(len(columns), 1) ** 2, IN_STEP)
+    same = np.diff(sorted_growth) <= tolerance * np.maximum(np.abs(sorted_growth[1:]), LEAST_GROWTH)
     return columns[np.append(same, False) | np.append(False, same)] if len(columns) else columns
 
 
@@ -89,11 +88,25 @@ class _Look:
         self._survey, self._held, self._gate = survey, held, survey.gate
         self._pi = survey.gate.sense * survey.duals
 
-    def at(self, wish: Reals) -> tuple[Evaluation | None, float]:
+    def around(self, wish: Reals, inside: Mask, is_blind: bool) -> Evaluation | None:
+        """A lower point along `wish`, or else among the columns that are `inside` their bounds."""
+        problem, x = self._gate.problem, self._survey.evaluation.x
+        for radius in (*RADII, *RUNG ** np.arange(1, MOST_RUNGS * is_blind)):
+            found, rise = self.at(displacement(problem, x, radius * wish))
+            if found and rise > 0 and is_blind:
+                found, rise = self.nearer(found, rise)
+            if found and rise > 0 and np.count_nonzero(inside) > 1:
+                return self.across(found, inside)
+            if not found or rise:
+                return found if rise < 0 else None
+        return None
+
+    def at(self, wish: Reals, clear: float = CLEAR) -> tuple[Evaluation | None, float]:
         """The point, and the rise in the Lagrangian there, which is 0 unless it is clear."""
         survey, gate, x = self._survey, self._gate, self._survey.evaluation.x
         move = feasible_move(survey, wish, self._held)
-        is_real = (np.abs(move) > SAME * survey.span)[: gate.nonlinear_columns].any()
+        shares = np.abs(move / survey.span)[: gate.nonlinear_columns]
+        is_real = shares.max() > SAME * np.abs(wish / survey.span).max()
         if not is_real or not (found := gate.explore(x + move, derivatives=gate.is_eager)):
             return None, 0.0
         change = gate.activity(found) - survey.point.value[len(x) :]
@@ -101,7 +114,20 @@ class _Look:
         slopes = np.abs(survey.point.reduced_gradient[: len(x)]) @ np.abs(move)
         terms = abs(survey.objective) + np.abs(self._pi) @ survey.point.value_terms[len(x) :]
         noise = 10 * gate.control.options.function_precision * terms
-        return found, rise * (abs(rise) > CLEAR * survey.variation + 2 * slopes + noise)
+        return found, rise * (abs(rise) > clear * survey.variation + 2 * slopes + noise)
+
+    def nearer(self, found: Evaluation, rise: float) -> tuple[Evaluation | None, float]:
+        """A rise that is steeper than a parabola's may be the far side of a dip."""
+        move, there, height = found.x - self._survey.evaluation.x, found, rise
+        for rung in range(1, MOST_RUNGS):
+            pair = self._secant(there)
+            if not pair or pair[0] @ pair[1] <= PARABOLIC * height:
+                break
+            closer, height = self.at(move / RUNG**rung, clear=0.0)
+            if not closer or height <= 0:
+                return (closer, height) if height else (found, rise)
+            there = closer
+        return found, rise
 
     def across(self, first: Evaluation, among: Mask) -> Evaluation | None:
         """Two steps of Lanczos's method: the least curvature in the plane of p and Hp."""

@@ -20,6 +20,9 @@ PROBE_DISTANCE = 0.1
 FARTHEST = 0.25  # a witness that is further off may see quite another function
 NEAREST = 0.01  # a change is extrapolated to a distance of 1 as if it were no nearer than this
 QUADRATIC = 0.05  # the error of the trapezoid rule below which a far witness sees the same function
+PARABOLIC = 3.0  # the highest power of a move by which a rise shows the curvature at the point
+WALL = 1e3  # times the objective's variation since the start: a steeper rise to this is too far
+MOST_RETREATS = 5  # of a probe, each to NEAREST times its distance
 LEAST_SIZE = 0.1  # of a column's typical size: its size when it is near zero
 LEAST_TYPICAL = 0.01  # of the size that was expected, however small the column has stayed
 UNMOVED = 1e-8  # of that: a column that has stayed so small shows nothing of its size
@@ -42,8 +45,9 @@ class Survey:
         extent = np.maximum(gate.trail.extent, np.abs(x))
         seen = (extent / LEAST_SIZE).clip(LEAST_TYPICAL * gate.typical, gate.typical)
         self.typical = np.where(extent > UNMOVED * gate.typical, seen, gate.typical)
-        self.size = np.maximum(np.abs(x), LEAST_SIZE * self.typical)
-        self.span = np.maximum(np.abs(x), self.typical)
+        own = np.minimum(np.abs(x), gate.differences.lengths)
+        self.size = np.maximum(own, LEAST_SIZE * self.typical)
+        self.span = np.maximum(own, self.typical)
         self.jacobian = gate.jacobian(evaluation)
         self.magnitudes = self.jacobian.with_values(np.abs(self.jacobian.value))
         self.slope = self.point.gradient_terms[:n].copy()  # each d_j's terms, plus its variation
@@ -62,7 +66,7 @@ class Survey:
     @property
     def row_size(self) -> Reals:
         """How much each row changes as its columns do, each by its own size."""
-        return self._row_terms + self.row_variation
+        return np.asarray(self._row_terms + self.row_variation)
 
     def pressing_gradient(self) -> Reals:
         """|d_j| for each column, less in proportion where a bound is nearer than its size."""
@@ -108,12 +112,20 @@ class Survey:
         wish = displacement(gate.problem, x, PROBE_DISTANCE * shares * self.size[:order])
         if gate.keeps_linear_rows and gate.nonlinear_rows < len(self.duals):
             wish = feasible_move(self, wish, ignored_rows=gate.nonlinear_rows)
-        for move in (wish, NEAREST * wish) if wish.any() else ():
-            if found := gate.explore(x + move, derivatives=True):
-                gate.trail.probes.append(visit := Visit(found, gate.objective(found)))
+        for retreats in range(MOST_RETREATS if wish.any() else 0):
+            found = gate.explore(x + NEAREST**retreats * wish, derivatives=True)
+            visit = found and Visit(found, gate.objective(found))
+            if visit and (retreats + 1 == MOST_RETREATS or not self._is_foreign(visit)):
+                gate.trail.probes.append(visit)
                 self._consult(visit, is_smooth=self._probes == 1)
                 break
         return True
+
+    def _is_foreign(self, probe: Visit) -> bool:
+        """Whether it has climbed a wall that says nothing of the region the run has been in."""
+        rise, _, slope = self._along(probe)
+        is_wall = slope > PARABOLIC * rise and rise > WALL * self.whole_variation()
+        return is_wall and not self.gate.is_restart
 
     @cached_property
     def _row_terms(self) -> Reals:
@@ -152,12 +164,16 @@ class Survey:
             distance, visit = (distance, visit) if distance <= FARTHEST else widest
             self._add_variation(distance, self._change(visit))
 
-    def _is_quadratic(self, visit: Visit) -> bool:
-        """Whether the objective is so on the way there."""
+    def _along(self, visit: Visit) -> tuple[float, float, float]:
+        """The objective's change on the way there, and what its slope at either end predicts."""
         move = visit.evaluation.x - self.evaluation.x
         here = self.gate.sense * float(self.point.gradient @ move)
         there = self._weight * float(self.gate.gradient(visit.evaluation) @ move)
-        change = self._weight * visit.objective - self.objective
+        return self._weight * visit.objective - self.objective, here, there
+
+    def _is_quadratic(self, visit: Visit) -> bool:
+        """Whether the objective is so on the way there."""
+        change, here, there = self._along(visit)
         return abs(change - (here + there) / 2) <= QUADRATIC * abs(change)
 
     def _consult(self, visit: Visit, is_smooth: bool) -> None:
@@ -169,10 +185,9 @@ class Survey:
         )
         # Only the curvature counts: a probe may climb a steep slope that a bound or row rules out.
         # And on a mesh of n points, a rough move costs n^2 times what a smooth one does.
-        slope = self.gate.sense * float(
-            self.point.gradient @ (visit.evaluation.x - self.evaluation.x)
-        )
-        rise = abs(self._weight * visit.objective - self.objective - slope)
+        # Nor does a tangent count that the function leaves at once, as a logarithm's near zero.
+        change, here, there = self._along(visit)
+        rise = min(abs(change - here), abs(change) + abs(there))
         self._add_variation(distance, rise / (1 if is_smooth else self.gate.nonlinear_columns**2))
 
     def _add_slopes(self, visit: Visit, factor: float, rows: bool = True) -> None:

@@ -115,7 +115,11 @@ def _column_sizes(
     n, size = len(x), np.abs(x)
     is_residue = (size <= NEGLIGIBLE * size.max(initial=0.0)) | (size <= pushed * gate.typical)
     size = np.maximum(np.where(is_residue, 0.0, size), gate.stated_size)
+    size = np.minimum(size, gate.differences.lengths)
     lower, upper = gate.problem.lower[:n], gate.problem.upper[:n]
+    farthest = np.maximum(np.abs(lower), np.abs(upper))
+    if n and np.minimum(size, farthest).min() * NEAR_ONE >= 1 and size.max() <= LARGE_START:
+        return np.ones(n)
     entries, columns = np.abs(matrix.value), matrix.entry_columns()
     rounding = (
         NEGLIGIBLE * size.max(initial=0.0) * np.bincount(matrix.index, entries, len(violation))
@@ -131,7 +135,7 @@ def _column_sizes(
         sloped = gradient > 0
         least = np.minimum(least, lower_median(terms) / gradient, where=sloped, out=least)
         most = np.maximum(most, terms.max() / gradient, where=sloped, out=most)
-    is_said, farthest = most > 0, np.maximum(np.abs(lower), np.abs(upper))
+    is_said = most > 0
     least = np.minimum(least, farthest)
     most = np.minimum(np.where(is_said, most, size.max(initial=0.0) or np.inf), farthest)
     is_zero = size == 0

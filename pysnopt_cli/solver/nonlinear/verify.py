@@ -18,7 +18,7 @@ from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.nonlinear.gate import Gate, stack
 from pysnopt_cli.solver.nonlinear.groups import entry_positions, parts_of
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
-from pysnopt_cli.solver.nonlinear.trail import Evaluation
+from pysnopt_cli.solver.nonlinear.trail import Evaluation, Visit
 
 SUSPECT = 1e-3  # an error, relative to the terms of a slope, that no difference explains
 NEGLIGIBLE = 1e-6  # of the terms of a whole row
@@ -26,6 +26,7 @@ FATAL = 1.0  # the relative error that the specification gives for EXIT 7 and 8
 ROUNDING_MARGIN = 4.0  # on the error that the functions' precision causes in a difference
 STRETCHES = 1.0, 64.0, 1 / 64, 4096.0, 1 / 4096  # of the usual interval, in turn
 AGREEMENT = 0.1  # of the error, between two estimates
+TRAPEZOID = 0.2  # of the change in a slope: that rule's error, which is 1/6 for x^3 from 0
 MOST_TRACED = 3  # rows whose wrong entry is looked for, after the cheap test
 
 
@@ -62,15 +63,22 @@ def verify_derivatives(gate: Gate, at: Evaluation) -> None:
         )
 
 
-def verify_again(gate: Gate, at: Evaluation, before: Evaluation) -> None:
-    """Repeat the cheap test if the values at two nearby points belie the slopes there.
-
-    The change in a function lies between its two slopes along the step, unless it turns there.
-    """
+def verify_again(gate: Gate, at: Evaluation, witness: Visit | None) -> None:
+    """Repeat the cheap test if the values at the last iterate or the witness belie the slopes."""
     if gate.functions.automatic_derivatives or gate.control.options.verify_level < 0:
         return
+    last = [visit for visit in gate.trail.visits[-2:] if (visit.evaluation.x != at.x).any()]
+    earlier = [visit.evaluation for visit in (*last, witness) if visit]
+    if any(not gate.doubted_rows.issuperset(_belied_rows(gate, at, it)) for it in earlier):
+        entries = _Checker(gate, at).along_a_direction(True, True)
+        if any(entry.bad for entry in entries):
+            gate.control.notify(DerivativesChecked(entries))
+
+
+def _belied_rows(gate: Gate, at: Evaluation, before: Evaluation) -> list[int]:
+    """Over a short step, a function's change is about the mean of what its two slopes predict."""
     if not at.supplied or not before.supplied:
-        return
+        return []
     rows, columns = entry_positions(gate.functions)
     step, values = (at.x - before.x)[columns], stack(at.values)
     here, there = (
@@ -81,11 +89,8 @@ def verify_again(gate: Gate, at: Evaluation, before: Evaluation) -> None:
         for part in (here + there, np.abs(here - there), np.abs(here))
     )
     noise = ROUNDING_MARGIN * gate.control.options.function_precision * np.abs(values)
-    belied = np.abs(values - stack(before.values) - slope / 2) > turn + 10 * SUSPECT * terms + noise
-    if not gate.doubted_rows.issuperset(np.flatnonzero(belied).tolist()):
-        entries = _Checker(gate, at).along_a_direction(True, True)
-        if any(entry.bad for entry in entries):
-            gate.control.notify(DerivativesChecked(entries))
+    allowed = TRAPEZOID * turn + 10 * SUSPECT * terms + noise
+    return np.flatnonzero(np.abs(values - stack(before.values) - slope / 2) > allowed).tolist()
 
 
 def _within(column: int, first: int, last: int | None) -> bool:

@@ -96,6 +96,8 @@ class LineSearch:
                     break
             if other:
                 length = interpolate(best, other)
+            elif self._has_done_its_job(best):
+                break
             else:
                 length = min(extrapolate(start, best), self._longest(start.point, step))
             futile = length * -start.slope < self.noise / _NOISE_ALLOWANCE
@@ -137,6 +139,11 @@ class LineSearch:
             return True
         flattened = trial.point.has_derivatives and abs(trial.slope) <= -_FLATTENED * start.slope
         return flattened and max(rise, trial.length * -start.slope) <= _NOISE_ALLOWANCE * self.noise
+
+    def _has_done_its_job(self, trial: Trial) -> bool:
+        """A step that is only meant to reach the rows gains nothing by going beyond them."""
+        is_uphill = self._model.nonlinear_rows > 0 and self._merit.objective_slope > 0
+        return bool(is_uphill and trial.point and not self._merit.summed_violation(trial.point))
 
     def _restores(self, trial: Trial) -> bool:
         merit = self._merit

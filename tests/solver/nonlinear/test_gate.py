@@ -7,6 +7,8 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.scaled import ScaledModel, Scales
 
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # as inside `solve`
+
 
 def gate(problem, **options):
     control = RunControl(Options(**options))

@@ -9,6 +9,8 @@ from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.verify import verify_derivatives
 
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # as inside `solve`
+
 
 def check(problem, **options):
     """The exit, the summary and the number of evaluations."""
