@@ -21,8 +21,9 @@ FARTHEST = 0.25  # a witness that is further off may see quite another function
 NEAREST = 0.01  # a change is extrapolated to a distance of 1 as if it were no nearer than this
 QUADRATIC = 0.05  # the error of the trapezoid rule below which a far witness sees the same function
 PARABOLIC = 3.0  # the highest power of a move by which a rise shows the curvature at the point
-WALL = 1e3  # times the objective's variation since the start: a steeper rise to this is too far
-MOST_RETREATS = 5  # of a probe, each to NEAREST times its distance
+LOW_POWER = 7.0  # the same for a flat minimum
+WALL = 1e3  # times the objective's variation since the start, if it rises by a higher power
+MOST_RETREATS = 8  # of a probe, each to NEAREST times its distance
 LEAST_SIZE = 0.1  # of a column's typical size: its size when it is near zero
 LEAST_TYPICAL = 0.01  # of the size that was expected, however small the column has stayed
 UNMOVED = 1e-8  # of that: a column that has stayed so small shows nothing of its size
@@ -66,12 +67,13 @@ class Survey:
     @property
     def row_size(self) -> Reals:
         """How much each row changes as its columns do, each by its own size."""
-        return np.asarray(self._row_terms + self.row_variation)
+        return self._row_terms + self.row_variation
 
     def pressing_gradient(self) -> Reals:
         """|d_j| for each column, less in proportion where a bound is nearer than its size."""
         n, point = len(self.size), self.point
-        return point.significant_gradient[:n] * np.minimum(point.room[:n] / self.size, 1.0)
+        share: Reals = np.minimum(point.room[:n] / self.size, 1.0)
+        return point.significant_gradient[:n] * share
 
     def typical_variation(self) -> float:
         """What one column has been seen to be worth in the objective, nearby or at the start.
@@ -112,20 +114,32 @@ class Survey:
         wish = displacement(gate.problem, x, PROBE_DISTANCE * shares * self.size[:order])
         if gate.keeps_linear_rows and gate.nonlinear_rows < len(self.duals):
             wish = feasible_move(self, wish, ignored_rows=gate.nonlinear_rows)
-        for retreats in range(MOST_RETREATS if wish.any() else 0):
-            found = gate.explore(x + NEAREST**retreats * wish, derivatives=True)
-            visit = found and Visit(found, gate.objective(found))
-            if visit and (retreats + 1 == MOST_RETREATS or not self._is_foreign(visit)):
-                gate.trail.probes.append(visit)
-                self._consult(visit, is_smooth=self._probes == 1)
-                break
+        if wish.any() and (visit := self._short_of_walls(wish)):
+            gate.trail.probes.append(visit)
+            self._consult(visit, is_smooth=self._probes == 1)
         return True
 
-    def _is_foreign(self, probe: Visit) -> bool:
-        """Whether it has climbed a wall that says nothing of the region the run has been in."""
-        rise, _, slope = self._along(probe)
-        is_wall = slope > PARABOLIC * rise and rise > WALL * self.whole_variation()
-        return is_wall and not self.gate.is_restart
+    def _short_of_walls(self, move: Reals) -> Visit | None:
+        """A wall says nothing of the region that the run has been in, and a probe retreats from it.
+
+        If there is nothing but the wall of a low power, as around x^4, that is all there is to see.
+        """
+        gate, flat = self.gate, None
+        noise = 10 * gate.control.options.function_precision * abs(self.objective)
+        for retreats in range(MOST_RETREATS):
+            if not (found := gate.explore(self.evaluation.x + NEAREST**retreats * move, True)):
+                continue
+            rise, _, there = self._along(visit := Visit(found, gate.objective(found)))
+            if flat and abs(rise) <= noise:
+                break
+            if (
+                gate.is_restart
+                or there <= PARABOLIC * rise
+                or rise <= WALL * self.whole_variation()
+            ):
+                return visit
+            flat = flat or (visit if there <= LOW_POWER * rise else None)
+        return flat
 
     @cached_property
     def _row_terms(self) -> Reals:
@@ -178,6 +192,8 @@ class Survey:
 
     def _consult(self, visit: Visit, is_smooth: bool) -> None:
         distance = self.distance(visit)
+        if distance < NEAREST * FARTHEST:  # it has retreated, so what lies beyond it is not known
+            distance = PROBE_DISTANCE
         self._add_slopes(visit, 1 / max(distance, NEAREST))
         self.has_good_witness = True
         self._probed_slopes = np.maximum(

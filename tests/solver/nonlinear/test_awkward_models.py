@@ -149,3 +149,20 @@ def test_a_good_start_is_not_left_for_a_plateau():
     result = solve(problem, Options(method="interior"))
     assert result.exit is Exit.OPTIMAL
     assert result.objective == pytest.approx(max(map(harvest, np.arange(320, 350, 0.05))), 1e-3)
+
+
+@pytest.mark.parametrize("order", [0, 1])
+@pytest.mark.parametrize("base", [0, 1])
+def test_a_start_at_a_flat_minimum_is_optimal(base, order):
+    assert_solves(a.Model(lambda x: base + ((x - 2) ** 4).sum(), [2, 2], [2, 2]), order)
+
+
+def test_a_model_that_hides_its_units_is_not_optimal_at_its_start():
+    """Its sizes are 24 orders apart, and it has no bound and no start to show them."""
+
+    def cost(x):
+        return np.cosh(x[0] / 1e12 - 1) + np.cosh(x[1] * 1e12 - 2 * x[0] / 1e12)
+
+    model = a.Model(cost, [0, 0], [1e12, 2e-12], [1e12, 1e-12])
+    result = solve(model.problem())
+    assert result.inform == 9 or model.error(result.x) < 1e-2
