@@ -63,6 +63,7 @@ def gate_memory(gate: Gate) -> Memory:
     return {
         **{name: np.array(getattr(gate, name)) for name in (*_FLAGS, "typical")},
         "stage": np.array(gate.differences.stage),
+        "lengths": gate.differences.lengths,
         "doubted_rows": np.array(sorted(gate.doubted_rows), np.int64),
         **nested(trail=snapshot(trail, "extent")),
         **nested(**{name: evaluation_memory(it.evaluation) for name, it in visits.items()}),
@@ -73,6 +74,7 @@ def recall_gate(gate: Gate, memory: Memory) -> None:
     recall_into(gate, {name: memory[name] for name in _FLAGS})
     gate.typical[:] = like(gate.typical, memory["typical"])
     gate.differences.stage = min(max(int(memory["stage"]), FORWARD), NARROW)
+    gate.differences.lengths = like(gate.typical, memory["lengths"])
     rows = np.arange(gate.nonlinear_rows + 1)
     gate.doubted_rows.update(rows[memory["doubted_rows"]].tolist())
     trail, best = gate.trail, list[Visit]()
