@@ -158,6 +158,7 @@ def snkerc(
             constant=float(constant),
         )
         functions = _Functions(form, userfg, work[:3])
+        functions.has_dear_gradients = True  # they come from a simulation
         title = np.asarray(name).tobytes().decode(errors="replace").strip("\0 ")
         problem = form.problem(title, functions, guess)
     except ArgumentError as error:

@@ -48,7 +48,8 @@ class PythonFunctions(NonlinearFunctions):
         if hessian_pattern and not funhess:
             self._stated = _lower_triangle(hessian_pattern, self.variable_count)
         self._is_told = {"funobj": _takes_derivatives(funobj), "funcon": _takes_derivatives(funcon)}
-        self.always_differentiates = not any(self._is_told.values())
+        self.has_dear_gradients = any(self._is_told.values())  # or nobody would take the trouble
+        self.always_differentiates = not self.has_dear_gradients
         if s1user:
             self.monitor = self._ask_s1user
 

@@ -60,6 +60,7 @@ class NonlinearFunctions(ABC):
     monitor: Callable[[Iterate], bool] | None = None
     automatic_derivatives = False  # they come from the model's expressions, and cannot be wrong
     always_differentiates = False  # the derivatives are valid even when they were not asked for
+    has_dear_gradients = False  # they are taken to cost more than the solver's own work
     has_kinks = False  # abs, min, max, if or the like is known to occur
     has_stopped = False  # an evaluation has raised `Stop`, which SNOPT 7's INFO tells apart
 

@@ -24,6 +24,8 @@ MANY_DEGREES = 1000  # of freedom, from which that holds with BFGS
 MANY_SUPERBASICS = 100  # the same for a warm start with the exact Hessian
 FEW_ACTIVE = 0.05  # per column: a warm start with no more is Newton's method on the equations
 ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior method would
+# SQP needs fewer gradients. Where they are dear, it gets this many columns, and this allowance.
+DEAR_COLUMNS, DEAR_ALLOWANCE = 1500, 300.0
 FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
 
 SQP_KEYWORDS = (ACTIVE_SET_KEYWORDS - {"scale_option", "scale_tolerance"}) | {
@@ -71,7 +73,7 @@ def suits_interior(run: Run) -> str:
         active = np.count_nonzero((state < State.SUPERBASIC) & (problem.lower < problem.upper))
         few = exact and active <= FEW_ACTIVE * n
         return f"for a basis with only {active} inequalities active" if few else ""
-    if exact or _is_structured(run):
+    if exact or (_is_structured(run) and not _has_dear_gradients(run)):
         return f"for a model with {n} columns" + " and second derivatives" * exact
     fixed = int(np.count_nonzero(problem.lower == problem.upper))
     freedom = min(n - fixed, run.gate.nonlinear_columns)
@@ -87,7 +89,9 @@ def sqp_work(run: Run) -> float:
     hessian = run.gate.hessian_pattern if _is_exact(run) else run.gate.pattern
     assert hessian
     entries = len(run.gate.pattern.index) + len(hessian.index)
-    return ALLOWANCE * interior_cost(len(run.problem.lower), entries)
+    return (DEAR_ALLOWANCE if _has_dear_gradients(run) else ALLOWANCE) * interior_cost(
+        len(run.problem.lower), entries
+    )
 
 
 def doubts_linear_rows(run: Run) -> bool:
@@ -123,6 +127,12 @@ def left_a_start(run: Run) -> bool:
 
 def _is_open(run: Run) -> bool:
     return run.best is None or run.best.finding < Finding.NEARLY_OPTIMAL
+
+
+def _has_dear_gradients(run: Run) -> bool:
+    functions = run.gate.functions
+    is_dear = functions.has_dear_gradients and functions.constraint_count > 0
+    return is_dear and run.problem.column_count <= DEAR_COLUMNS and not _is_exact(run)
 
 
 def _is_exact(run: Run) -> bool:

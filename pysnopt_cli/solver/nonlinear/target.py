@@ -78,6 +78,8 @@ class Target:
 
     def better_units(self, point: Point, pi: Reals) -> Scales | None:
         model = self._model
+        if model.gate.rescalings and math.isclose(point.objective, self._start):
+            return None  # the last ones have changed nothing
         return revised_units(model.units, Survey(model.gate, point.evaluation, model.duals(pi)))
 
     def has_diverged(self, point: Point, step: float) -> bool:

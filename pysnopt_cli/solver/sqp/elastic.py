@@ -16,6 +16,7 @@ _LARGE_MULTIPLIER = 1e6
 # After these rises the violation is minimised alone. Elastic mode then resumes at the last weight.
 _RISES = 10.0, 100.0
 _SOLVED = 1e-3  # the Optimal at which the elastic problem is solved well enough to judge
+_STEER = 0.9
 _STUCK = 0.9  # the share of the violation that a step may leave and still be progress
 
 
@@ -62,6 +63,10 @@ class ElasticMode:
             and merit.linearized_violation > _STUCK * merit.violation
             and not errors.is_feasible
         )
+
+    def steer(self, merit: Merit) -> bool:
+        """Raise the weight if violating the rows pays (Byrd, Nocedal and Waltz 2008)."""
+        return merit.linearized_violation > _STEER * merit.violation and self.raise_weight()
 
     def raise_weight(self) -> bool:
         """False if the weight may rise no further, or is not in use."""

@@ -152,6 +152,9 @@ class MajorIterations:
             if self.hessians.is_newton:  # so far it had none of the constraints' curvature
                 step = self.hessians.solve(point, pi)
         self.merit.aim(point, step, self.subproblem.weight)
+        while step.is_elastic and self.elastic.steer(self.merit):
+            step = self.hessians.solve(point, pi)
+            self.merit.aim(point, step, self.subproblem.weight)
         return step
 
     def _announce(self, step: Direction, errors: Errors, length: float) -> None:

@@ -31,6 +31,7 @@ from pysnopt_cli.solver.starting import suggested_start, unmoved_candidate
 
 STEEP = 2.0**20  # the method adapts to any gentler objective by itself
 MOST_RESTORATIONS = 8
+SAME = 1e-8  # relative: the objective at two stalls, of which a third would be a repeat
 TIGHTER = 0.1  # on the violation limit, each time that a feasible point is lost again
 
 
@@ -134,6 +135,7 @@ class _Search:
             if not self._restoration.attempt():
                 current.point = self.first
         pi = current.pi if current.pi.any() else self._pi
+        level = math.inf
         for losses in range(self._losses, MOST_RESTORATIONS + 1):
             self._losses, memory, self._recalled = losses, self._recalled, None
             end = yield from majors.run(None if losses else pi, memory)
@@ -141,6 +143,10 @@ class _Search:
                 yield current.candidate(Claim.OPTIMAL, is_polished=True)
             if self._is_feasible() or losses == MOST_RESTORATIONS:
                 break
+            if end is End.STALLED and math.isclose(current.point.objective, level, rel_tol=SAME):
+                current.point = current.feasible or current.point
+                break
+            level = current.point.objective
             self.model.control.mark(dict)
             if not self._restoration.restore(self.first):
                 yield current.candidate(Claim.INFEASIBLE, is_polished=self._restoration.is_cornered)

@@ -15,6 +15,7 @@ from pysnopt_cli.solver.sqp.subproblem import Direction, Subproblem
 _MOST_SHIFTS = 10  # for one step
 _GROWTH = 3.0  # the radius is at least this times a step that was not cut
 _AFTER_CUT = 2.0  # and this times one that was
+_LEAST_CUT = 1e-3  # a shorter step has met a jump or rounding errors, and not curvature
 _CUT_NEWTON = 0.99  # a shorter step counts as cut
 _CUT_BFGS = 0.2  # BFGS corrects its own mistakes, unless they concern the constraints
 _LEEWAY = 1.5  # a step may exceed the radius by this factor
@@ -42,14 +43,13 @@ class Radius:
     def update(self, step: Direction, length: float) -> None:
         moved = length * step.nonlinear_size
         if moved and length < self._cut:
-            self._radius = _AFTER_CUT * moved
+            self._radius = _AFTER_CUT * max(length, _LEAST_CUT) * step.nonlinear_size
         else:
             self._radius = max(self._radius, _GROWTH * moved)
 
-    def solve(self, point: Point) -> Direction:
-        """The step of the subproblem that is posed, with the Hessian that is installed."""
+    def shorten(self, point: Point, step: Direction) -> Direction:
+        """From the step with no shift of its own to one that is bounded and leads downhill."""
         subproblem = self._subproblem
-        step = subproblem.solve(0.0)
         for _ in range(_MOST_SHIFTS):
             if step.status is Status.INFEASIBLE:
                 break
@@ -63,14 +63,14 @@ class Radius:
             ):
                 step = subproblem.solve(2 * (step.shift - step.curvature / self._square(step)))
             elif step.nonlinear_size > _LEEWAY * self._radius and (
-                shorter := self._shorten(point, step)
+                shorter := self._shifted(point, step)
             ):
                 step = shorter
             else:
                 break
         return step
 
-    def _shorten(self, point: Point, step: Direction) -> Direction | None:
+    def _shifted(self, point: Point, step: Direction) -> Direction | None:
         """Shift by what would bring the step to the radius, if p were an eigenvector."""
         square = self._square(step)
         curvature = abs(step.curvature or float(point.gradient.dot(step.p))) / square or _TINY_SHIFT

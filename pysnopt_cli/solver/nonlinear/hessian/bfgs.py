@@ -20,14 +20,13 @@ from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.recall import recall_into, snapshot
 
 _LONGEST_FIRST_STEP = 1e10  # with H = I, a steeper gradient would look like an unbounded ray
+_LEAST_DIAGONAL = 1e-10  # of the largest, after a reset
 _DAMPING = 0.2  # the least s'y, as a share of s'Hs
 _LEAST_SIZING = 0.5  # BFGS is slow to lower a curvature that is too high, so all of H is lowered
 _CUT = 0.9  # after a shorter step, damping would lengthen a direction that was too long already
 
 
 class BFGS(Hessian):
-    is_definite = True
-
     def __init__(self, model: ScaledModel) -> None:
         self._model, self._options, self._order = model, model.options, model.nonlinear_columns
         self._updates = 0
@@ -41,6 +40,15 @@ class BFGS(Hessian):
         if self.is_fresh and (steepest := np.abs(point.gradient).max()) > _LONGEST_FIRST_STEP:
             self._restart(np.full(self._order, steepest / _LONGEST_FIRST_STEP))
         return self._curvature()
+
+    def doubt(self) -> bool:
+        """Only rounding errors can have made it indefinite. Its diagonal is kept."""
+        if self.is_fresh or self.flags[2] == "R":
+            return False
+        diagonal = self._diagonal()
+        self._restart(np.maximum(diagonal, _LEAST_DIAGONAL * diagonal.max()))
+        self.flags = self.flags[:2] + "R"
+        return True
 
     def reset(self) -> bool:
         had, self._updates = self._updates, 0

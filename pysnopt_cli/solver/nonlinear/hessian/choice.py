@@ -16,6 +16,7 @@ LARGEST_FULL = 1000  # variables; beyond, a dense matrix costs more time than it
 LEAST_STRUCTURED = 50
 LARGEST_DIFFERENCED = 100  # variables, of a Hessian that is differenced in full when BFGS stalls
 PRICES = {"partitioned": math.inf, "differences": 0.0}  # of a difference, in spoilt steps
+STAND_IN_PRICE = 20.0  # where BFGS stands in, few steps are really spoilt
 
 
 def is_exact(gate: Gate) -> bool:
@@ -33,7 +34,7 @@ def is_structured(gate: Gate) -> bool:
     return asked in (None, "exact") and not is_exact(gate) and is_worthwhile
 
 
-def newton_hessian(model: ScaledModel, first: Point) -> Hessian | None:
+def newton_hessian(model: ScaledModel, first: Point, has_stand_in: bool = False) -> Hessian | None:
     """One that aims at the true second derivatives, if there is one and the options allow it."""
     asked = model.options.hessian
     if is_exact(model.gate):
@@ -43,7 +44,9 @@ def newton_hessian(model: ScaledModel, first: Point) -> Hessian | None:
             model.control.note("The model has no second derivatives, so they are built from parts")
         from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
 
-        return StructuredHessian(model, PRICES.get(asked or ""))
+        return StructuredHessian(
+            model, PRICES.get(asked or "", STAND_IN_PRICE if has_stand_in else None)
+        )
     if asked == "exact":
         model.control.note("The model has no second derivatives, so BFGS is used")
     elif asked in PRICES:

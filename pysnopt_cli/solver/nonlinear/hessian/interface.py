@@ -26,7 +26,6 @@ class Hessian(ABC):
     pattern: SparseMatrix | None = None  # a lower triangle; another object once it has grown
     flags = "   "  # for the log
     is_exact = False
-    is_definite = False  # by construction; any other may need a shift
 
     @property
     def is_fresh(self) -> bool:

@@ -29,10 +29,10 @@ INTERVAL = 1e-8  # of 1 + |x|, for differences of gradients
 NEARBY = 1e-4  # of 1 + |x|: how far from the first point the structure is looked for
 # Relative errors in the secant equations, summed since the last differences: one that spoils no
 # ordinary step, and one that does not even explain the need for a shift.
-ACCURATE, EXACT = 1e-2, 1e-5
+ACCURATE, EXACT = 1e-3, 1e-5
 PRICE = 1.0  # of a difference, in spoilt steps
 FIRST_CREDIT = 12.0  # the steps that having no differences at all is expected to spoil
-DOUBT_PRICE = 0.3  # of a difference, in steps of any kind, when a shift is suddenly needed
+DOUBT_PRICE = 0.1  # of a difference, in steps of any kind, when a shift is suddenly needed
 BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
 MOST_SEARCHES = 3
 _MASKS = "_varies", "_is_dense", "_is_searched"
