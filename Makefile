@@ -58,7 +58,7 @@ test-checked:
 		WITH="$(SANITIZED) LD_PRELOAD=$(RUNTIMES)"
 
 # Needs clang. make fuzz PARSERS=mps FUZZ_SECONDS=60 is a short run of one.
-PARSERS ?= mps lp start specs basis nl smps
+PARSERS ?= mps lp start specs basis checkpoint nl smps
 FUZZ_SECONDS ?= 600
 fuzz:
 	CC=clang $(MAKE) fuzz-each VENV=build/fuzz-venv BUILD=build/fuzz \

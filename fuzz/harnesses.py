@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 
 import pysnopt_cli.formats
 from pysnopt_cli.formats import basis
+from pysnopt_cli.formats.checkpoint import check_model, read_checkpoint
 from pysnopt_cli.formats.models import read_model
 from pysnopt_cli.formats.point import read_point
 from pysnopt_cli.formats.specs import read_blocks
@@ -20,6 +22,7 @@ from pysnopt_cli.model.exits import ExitError
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.solve import solve
 
 SEEDS = Path(__file__).parent / "seeds"
 SMPS_SEPARATOR = b"\n====\n"  # between the core, the time file and the stoch file
@@ -30,6 +33,8 @@ _MPS_OPTIONS = (
 )
 _BASIS_MODEL = read_model(SEEDS / "mps" / "fixed")
 _PLAIN_BASIS_MODEL = read_model(SEEDS / "mps" / "free")  # no name has a blank
+_CHECKPOINT_MODEL = read_model(SEEDS.parents[1] / "problems" / "diet.mps")
+_CHECKPOINT_OPTIMUM = 351.930418
 
 
 def import_lazy_modules() -> None:
@@ -102,6 +107,21 @@ def basis_file(data: bytes, folder: Path) -> None:
             assert not np.isnan(loaded.value[loaded.state == State.SUPERBASIC]).any()
 
 
+def checkpoint(data: bytes, folder: Path) -> None:
+    """As it is, and with its length and checksum mended. A solve must survive what is read."""
+    title, _, rest = (*data.split(b"\n", 2), b"", b"")[:3]
+    mended = b"%s\n%d\n%s" % (title, len(rest[:-4]), rest[:-4])
+    for content in data, mended + zlib.crc32(mended).to_bytes(4, "little"):
+        with suppress(InputError):
+            saved = read_checkpoint(_saved(content, folder / "checkpoint"))
+            check_model("checkpoint", saved, _CHECKPOINT_MODEL, saved.model)
+            options = Options(iterations_limit=50)
+            with np.errstate(all="ignore"):
+                result = solve(_CHECKPOINT_MODEL, options, basis=saved.basis, memory=saved.memory)
+            assert result.inform not in (1, 2)
+            assert result.inform or np.isclose(result.objective or 0.0, _CHECKPOINT_OPTIMUM)
+
+
 def _saved(data: bytes, path: Path) -> Path:
     path.write_bytes(data)
     return path
@@ -140,6 +160,7 @@ HARNESSES: dict[str, Callable[[bytes, Path], None]] = {
     "start": start,
     "specs": specs,
     "basis": basis_file,
+    "checkpoint": checkpoint,
     "nl": nl,
     "smps": smps,
 }

@@ -7,7 +7,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals, States
 
-_MANY_OFF_BOUNDS = 100  # an active-set method soon moves fewer
+_MANY_OFF_BOUNDS, _SHARE_OFF_BOUNDS = 100, 0.1  # an active-set method soon moves fewer
+_COLUMN_ROUNDING, _ROW_ROUNDING = 1e-11, 1e-6  # relative distances that still mean the bound
 
 
 class State(IntEnum):
@@ -50,7 +51,12 @@ def resting_places(lower: Reals, upper: Reals, state: States) -> Reals:
 
 
 def is_interior(basis: Basis, lower: Reals, upper: Reals) -> bool:
-    """Whether many nonbasic variables, and most, are off their bounds: an interior method's."""
+    """Whether many nonbasic variables are off their bounds, as a stopped interior method's are."""
     movable = (basis.state < State.SUPERBASIC) & (lower < upper)
-    count = np.count_nonzero(movable & (lower < basis.value) & (basis.value < upper))
-    return bool(count >= _MANY_OFF_BOUNDS and 2 * count > np.count_nonzero(movable))
+    movable &= np.isfinite(lower) | np.isfinite(upper)
+    rounding = np.full(len(lower), _COLUMN_ROUNDING)
+    rounding[len(lower) - np.count_nonzero(basis.state == State.BASIC) :] = _ROW_ROUNDING
+    with np.errstate(invalid="ignore"):
+        gap = np.minimum(basis.value - lower, upper - basis.value)
+    count = np.count_nonzero(movable & (gap > rounding * (1 + np.abs(basis.value))))
+    return bool(count >= max(_MANY_OFF_BOUNDS, _SHARE_OFF_BOUNDS * np.count_nonzero(movable)))

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-from pysnopt_cli.model.basis import Basis, State
+from pysnopt_cli.model.basis import Basis, State, is_interior
 from pysnopt_cli.model.events import Listener, Note
 from pysnopt_cli.model.exits import Exit, ExitError
 from pysnopt_cli.model.options import Options
@@ -164,6 +164,8 @@ def _check_start(problem: Problem, basis: Basis) -> None:
 
 def _onto_bounds(problem: Problem, basis: Basis) -> Basis:
     """A result's nonbasic rows are on their bounds but for rounding, and are meant to be."""
+    if is_interior(basis, problem.lower, problem.upper):
+        return basis
     bound = np.where(basis.state == State.AT_UPPER, problem.upper, problem.lower)
     near = np.abs(basis.value - np.where(np.isfinite(bound), bound, np.nan))
     on_bound = (near <= ON_BOUND * (1.0 + np.abs(bound))) & (basis.state < State.SUPERBASIC)
