@@ -90,11 +90,23 @@ class Gate:
             if found and derivatives and not found.has_derivatives:
                 return self.differentiate(found)
         except HaltError as halt:
-            fault = halt.__cause__ and halt.__cause__.__cause__
-            if not isinstance(fault, ArithmeticError | ValueError):
+            if not _is_domain_error(halt):
                 raise
             return None
         return found
+
+    def explore_part(self, x: Reals, part: Parts) -> Reals | None:
+        """As `explore`, for the gradient or the Jacobian alone. Nothing is remembered."""
+        self.control.poll()
+        self.control.counts.function_evaluations += 1
+        try:
+            values = self._ask(x, True, part)
+        except HaltError as halt:
+            if not _is_domain_error(halt):
+                raise
+            return None
+        found = values.gradient if part is Parts.OBJECTIVE else values.jacobian
+        return found if math.isfinite(stack(values).sum() + found.sum()) else None
 
     def recall(self, x: Reals) -> Evaluation | None:
         """The fullest evaluation that is remembered at this very point."""
@@ -218,6 +230,10 @@ class Gate:
 
 def halt_for(stop: Stop) -> HaltError:
     return HaltError(Reason.UNDEFINED_FUNCTIONS, str(stop).replace("\n", "\n "))
+
+
+def _is_domain_error(halt: HaltError) -> bool:
+    return isinstance(halt.__cause__ and halt.__cause__.__cause__, ArithmeticError | ValueError)
 
 
 def stack(values: FunctionValues) -> Reals:

@@ -10,7 +10,7 @@ columns alone in their classes. This is the peeling of a sparse linear code.
 import itertools
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -100,7 +100,8 @@ def _count_partners(
         return np.full(rows.max() + 1, np.inf)
     own, lengths = np.bincount(rows, moved[columns]), np.bincount(rows)
     share = np.bincount(rows, found[1][entries] != 0) / np.maximum(lengths, 1)
-    return np.asarray(-np.log1p(-share) * lengths / np.maximum(own, 1))  # the columns overlap
+    with np.errstate(divide="ignore"):  # if every entry has changed, there is no telling
+        return np.asarray(-np.log1p(-share) * lengths / np.maximum(own, 1))  # the columns overlap
 
 
 def _probe(
@@ -153,9 +154,8 @@ class _Peeling:
         """A pair that was found by mistake has been found again, with the opposite value."""
         count = len(self.rows)
         own = np.arange(count)
-        first, second, values = map(
-            np.concatenate, zip((own, own, 0.0 * own), *self._found, self._guessed(), strict=True)
-        )
+        parts = (own, own, 0.0 * own), *self._found, self._guessed(), *self._with_hubs()
+        first, second, values = map(np.concatenate, zip(*parts, strict=True))
         summed = SparseMatrix.from_entries((count, count), first, second, values)
         first, second = summed.index.astype(np.intp), summed.entry_columns().astype(np.intp)
         return first, second, summed.value
@@ -231,6 +231,18 @@ class _Peeling:
         exists = (self._keys[place] == keys) & (columns >= 0) & (columns < self._width)
         first, second = first[exists], self._order[place[exists]]
         return np.append(first, second), np.append(second, first), np.zeros(2 * len(first))
+
+    def _with_hubs(self) -> Iterator[tuple[Places, Places, Reals]]:
+        """A column with many partners, as in an arrowhead, hides those always in its class.
+
+        They are among the entries that are left unexplained, so all of those are taken as partners.
+        """
+        left = np.flatnonzero(self._left(SLIGHT))
+        found = np.concatenate([left, *(pairs[0] for pairs in self._found)])
+        for hub in left[np.bincount(found)[left] > MOST_PARTNERS]:
+            others = left[self.rows[left] == self.rows[hub]]
+            hubs = np.full(len(others), hub)
+            yield np.append(hubs, others), np.append(others, hubs), np.zeros(2 * len(others))
 
     def _take_out(self, made: _Round, first: Places, second: Places, values: Reals) -> None:
         columns = self.columns[second]

@@ -10,9 +10,10 @@ import random
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.functions import Parts
 from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.model.sparse import SparseMatrix
-from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions
+from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions, parts_of
 from pysnopt_cli.solver.nonlinear.hessian.bfgs import LimitedMemory
 from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
@@ -283,9 +284,19 @@ class StructuredHessian(Hessian):
         return np.asarray(np.where(above < below, -length, length))
 
     def _change(self, point: Point, base: Reals, wish: Reals) -> tuple[Reals, Reals] | None:
-        x = point.x + wish
-        found = self._model.gate.explore(x * self._model.column_units, derivatives=True)
-        return found and (x - point.x, self._derivatives(found) - base)
+        """A function is not called if the move leaves all its nonlinear variables alone."""
+        x, gate, units = point.x + wish, self._model.gate, self._model.column_units
+        rows = self._rows[self._varies & (wish[self._columns] != 0)]
+        needed = parts_of(gate.functions, rows) if len(rows) else Parts.BOTH
+        is_needed = (self._rows < gate.nonlinear_rows) == (needed is Parts.CONSTRAINTS)
+        if needed is Parts.BOTH or is_needed.all():
+            found = gate.explore(x * units, derivatives=True)
+            return found and (x - point.x, self._derivatives(found) - base)
+        if (entries := gate.explore_part(x * units, needed)) is None:
+            return None
+        change = np.zeros(len(base))
+        change[is_needed] = entries * self._units[is_needed] - base[is_needed]
+        return x - point.x, change
 
     def _take_differences(self, point: Point) -> None:
         self._is_stale, self._spoilt, self._differenced, self._has_learnt = False, 0.0, point, True
