@@ -9,6 +9,7 @@ nav:
   - from-snopt.md
   - Guides:
       - nonlinear.md
+      - first-derivatives.md
       - routines.md
       - sqp.md
       - methods.md

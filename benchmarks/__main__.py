@@ -15,6 +15,7 @@ COMMANDS = (
     "pyomo",
     "restart",
     "control",
+    "ascent",
     "profile",
     "reading",
     "startup",
