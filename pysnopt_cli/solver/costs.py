@@ -16,20 +16,20 @@ PER_VARIABLE = 200  # a front, and all the work on vectors
 PER_ENTRY = 15  # of L: storing it, and some six solves
 PER_MULTIPLY_ADD = 0.1  # these count only in large fronts, which go through BLAS
 
-# The simplex method may spend this many times the interior method's cost. LPs take more interior
-# iterations than QPs, the crossover comes on top, and the simplex method may be about to finish.
-SIMPLEX_ALLOWANCE = 4.0
-LEAST_SIMPLEX_WORK = 3e8  # a shorter solve is not worth the import and the analysis
-# Few LPs need more iterations than this per row. One that does has no end in sight, and gets only
-# a share of the interior method's cost, on top of some seconds' work.
-CRAWLING = 3
-CRAWLING_ALLOWANCE = 0.3
-CRAWLING_WORK = 3e9
+# The simplex method may spend this share of the interior method's cost. On the large LPs and
+# Netlib's hardest, that takes about as long as the interior method and its crossover do.
+SIMPLEX_ALLOWANCE = 0.8
+# One that has made this many iterations per row has no end in sight, and gets a smaller share.
+CRAWLING = 1
+CRAWLING_ALLOWANCE = 0.2
+# A shorter solve is not worth the import, nor the analysis: this, or this share of the least cost.
+LEAST_SIMPLEX_WORK = 5e7
+ANALYSIS_SHARE = 0.5
 
 # The active-set method for QPs may spend this share of the interior method's least cost,
-COLD_ALLOWANCE = 0.2
+COLD_ALLOWANCE = 0.1
 WARM_ALLOWANCE = 3.0  # or this, from a basis,
-LEAST_ALLOWANCE = 2e7  # and in any case about what starting the interior one costs.
+LEAST_ALLOWANCE = 6e6  # and in any case about what the interior one costs on a small model.
 
 
 def interior_cost(order: int, entries: int, multiply_adds: float = 0.0) -> float:
@@ -57,10 +57,10 @@ class SimplexAllowance:
         return work >= self._allowed(self._least_cost) and work >= self._allowed(self._exact_cost())
 
     def _allowed(self, cost: float) -> float:
-        allowed = max(SIMPLEX_ALLOWANCE * cost, LEAST_SIMPLEX_WORK)
-        if self._counts.iterations > self._crawls_from:
-            return min(allowed, CRAWLING_ALLOWANCE * cost + CRAWLING_WORK)
-        return allowed
+        share = (
+            CRAWLING_ALLOWANCE if self._counts.iterations > self._crawls_from else SIMPLEX_ALLOWANCE
+        )
+        return max(share * cost, ANALYSIS_SHARE * self._least_cost, LEAST_SIMPLEX_WORK)
 
 
 def active_set_allowance(problem: Problem, warm: bool) -> float:

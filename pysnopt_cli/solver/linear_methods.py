@@ -40,7 +40,7 @@ else:
     elastic = Deferred("pysnopt_cli.solver.simplex.elastic")
     simplex = Deferred("pysnopt_cli.solver.simplex.propose")
 
-MANY_EQUATIONS = 1000  # the first basis of more may alone cost more than the interior method
+MANY_EQUATIONS = 300  # with more, the interior method was the faster on most of Maros-Meszaros
 BLOWN_UP = 1e8  # in natural units
 MANY_FREE = 500  # free columns beyond the rows: each will be a superbasic
 

@@ -38,7 +38,8 @@ def test_a_simplex_method_that_crawls_is_overtaken(monkeypatch):
     problem = replace(random_qp(2, 400, 250, boxed=True).problem(), quadratic=None)
     patient = logged(problem, presolve=False)
     monkeypatch.setattr(costs, "CRAWLING", 0.5)
-    monkeypatch.setattr(costs, "CRAWLING_WORK", 0.0)
+    monkeypatch.setattr(costs, "LEAST_SIMPLEX_WORK", 0.0)
+    monkeypatch.setattr(costs, "ANALYSIS_SHARE", 0.0)
     monkeypatch.setattr(costs, "CRAWLING_ALLOWANCE", 1e-6)
     overtaken = logged(problem, presolve=False)
     assert overtaken.interior and not patient.interior

@@ -20,12 +20,13 @@ from pysnopt_cli.solver.recall import like, recall_into, snapshot
 # The weight of the proximal terms, relative to the sizes of the point and its multipliers. It
 # falls whenever they hold a step back by more than `HELD_BACK` times the error of a solve.
 REGULARIZATION, LEAST_REGULARIZATION, RELEASE, HELD_BACK = 1e-10, 1e-15, 30.0, 3.0
+MOST_REGULARIZATION = 1e-8  # up to which it rises again for an LP whose solves go bad
 FIRST_REGULARIZATION = 1e-6  # for the starting point, which need not be accurate
 FAR = 1e7  # a bound this many times farther away than the first point is large stands for infinity
 LEAST_START = 1e-2  # of a gap or a multiplier
 TO_BOUNDARY = 0.995
 SOLVE_SHARE, SOLVE_FLOOR = 1e-2, 1e-12  # a solve's error: this share of the point's, or this floor
-BAD_SOLVE = 100.0  # times that error: the factors need pivoting
+BAD_SOLVE = 100.0  # times that error: the factors need more regularization, or pivoting
 WIDE_MARGIN = 0.1  # times that error: the next predictor needs no check
 CORRECTOR_COST = 40.0  # the multiply-adds of a factorization that a corrector costs per entry of L
 MOST_CORRECTORS = 4
@@ -153,10 +154,18 @@ class PredictorCorrector:
         """Towards the iterate's target."""
         iterate = self._iterate
         dv, dy, error = self.kkt.solve(iterate.right, iterate.violation, *errors)
-        while not error <= BAD_SOLVE and self.kkt.stabilize():
+        while not error <= BAD_SOLVE and self._stabilize():
             dv, dy, error = self.kkt.solve(iterate.right, iterate.violation, *errors)
         self.is_accurate = error < WIDE_MARGIN
         return Direction(dv, dy, *iterate.try_step(dv))
+
+    def _stabilize(self) -> bool:
+        """Dependent rows, which LPs often have, leave pivots of noise that no pivoting avoids."""
+        if self.model.problem.quadratic is None and self.regularization < MOST_REGULARIZATION:
+            self.regularization *= RELEASE
+            self._factorize()
+            return True
+        return self.kkt.stabilize()
 
     def _predict(self) -> Direction:
         """A step that will be corrected only guides, so it is not checked while solves are good."""

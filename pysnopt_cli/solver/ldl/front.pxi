@@ -9,6 +9,7 @@
 
 cdef enum:
     WINDOW = 8  # columns that are eliminated one by one
+    MANY_FAILED = 16  # trying more again in each window would cost more than the products
     BLAS_DEPTH = 12  # fewer pivots or columns than this do not repay BLAS's packing,
     BLAS_WORK = 200000  # nor do fewer multiply-adds
     CACHE_WAY = 128  # columns that are a multiple of this apart compete for the same cache lines
@@ -53,7 +54,7 @@ cdef class Front:
 
     cdef double* a  # by columns, `stride` apart
     cdef double* w
-    cdef Py_ssize_t size, height, stride
+    cdef Py_ssize_t size, height, stride, candidates
     cdef index_t* variable  # of each row and column; swapped along with them
     cdef index_t* place  # of each row of a child,
     cdef index_t* run  # and how many places from there on are consecutive
@@ -115,6 +116,7 @@ cdef class Front:
 
     cdef inline Py_ssize_t eliminate(self, Py_ssize_t candidates) except -1 nogil:
         """Pivot on as many of the leading columns as can be, and say how many."""
+        self.candidates = candidates
         cdef Py_ssize_t k, done = self.factor(0, 0, candidates)
         if candidates < self.size:
             self.update(0, done, candidates, self.size)
@@ -129,15 +131,27 @@ cdef class Front:
         cdef Py_ssize_t done, middle = (fresh + end) // 2
         if end - fresh <= WINDOW:
             self.spend(LOOP_COST * WINDOW * (end - k) * self.size)
-            return self.factor_window(k, end)
+            return self.factor_window(k, fresh, end)
         done = self.factor(k, fresh, middle)
         self.update(k, done, middle, end)
         return self.factor(done, middle, end)
 
-    cdef Py_ssize_t factor_window(self, Py_ssize_t k, Py_ssize_t end) noexcept nogil:
-        cdef Py_ssize_t j = k, failures = 0
+    cdef Py_ssize_t factor_window(
+        self, Py_ssize_t k, Py_ssize_t fresh, Py_ssize_t end
+    ) noexcept nogil:
+        """Of many columns that have failed, only some are tried again before the last window."""
+        cdef Py_ssize_t j = k, failures = 0, most_failures = end
         cdef int taken
-        while failures < end - k:
+        cdef double* pivot
+        if self.threshold == 0.0:
+            for j in range(k, end):
+                pivot = self.a + j * self.stride + j
+                pivot[0] = self.repaired(pivot[0], self.variable[j])
+                self.pivot_one(j, end)
+            return end
+        if fresh - k > MANY_FAILED and end < self.candidates:
+            j, most_failures = fresh, MANY_FAILED
+        while failures < min(end - k, most_failures):
             j = j if k <= j < end else k
             taken = self.choose(k, j, end)
             if taken == 0:
@@ -159,10 +173,6 @@ cdef class Front:
         cdef Py_ssize_t i, mate = j, n = self.stride
         cdef double entry, own = a[j * n + j], link = 0.0
         cdef double other, own_rest, other_rest, determinant
-        if self.threshold == 0.0:
-            a[j * n + j] = self.repaired(own, self.variable[j])
-            self.swap(k, j)
-            return 1
         own_rest = self.largest(k, j, j)
         if fabs(own) >= self.threshold * own_rest or own_rest <= NEGLIGIBLE:
             self.swap(k, j)
