@@ -54,7 +54,7 @@ EXPLANATIONS = {
     2: Explanation(
         "The objective improves without end along some direction; the log names a variable that "
         "moves along it. For a nonlinear model, the objective or a step passed its `Unbounded` "
-        "limit, or the objective kept improving only by violating the rows more.",
+        "limit at a feasible point, with no bound ahead.",
         (
             "Check the direction: an MPS file is minimized unless it or the SPECS say `Maximize`.",
             "Run with `--diagnose` to see the whole ray, and bound a variable in it.",
@@ -72,7 +72,7 @@ EXPLANATIONS = {
     ),
     4: Explanation(
         "The point is feasible and nearly optimal, but no step could bring it within `Major "
-        "optimality tolerance`. It is usually good enough to use.",
+        "optimality tolerance`. It is within 100 times that, and usually good enough to use.",
         (
             "Raise `Major optimality tolerance`.",
             "If the functions have few correct digits, say so with `Function precision`.",
