@@ -27,6 +27,7 @@ from pysnopt_cli.solver.nonlinear.verify import verify_again
 CLEARLY_BETTER = 1e-3  # of the objective's variation
 BETTER_THAN_DOUBTED = 1e-4  # the same, beside a point from which there was a way down
 LEAST_FALL = 1e6  # times the objective's terms at the start, before it may be called unbounded
+FAR = 1e3  # times a column's first size: its move by then, unless the fall is that near its limit
 HEADING = 1e-3  # of that fall: what the columns that no bound will stop must account for
 
 
@@ -242,8 +243,9 @@ class NonlinearJudge:
         is_limited = options.changed("unbounded_objective_value") or options.changed(
             "unbounded_step_size"
         )
-        terms = float(np.abs(ends[0]) @ np.abs(first.evaluation.x))
-        is_great = is_limited or fall > LEAST_FALL * terms
+        size = np.maximum(np.abs(first.evaluation.x), gate.first_typical)
+        is_far = (np.abs(move) > FAR * size).any() or FAR * fall > options.unbounded_objective_value
+        is_great = is_limited or bool(is_far and fall > LEAST_FALL * (np.abs(ends[0]) @ size))
         return is_great and shares[np.isinf(ahead)].sum() > HEADING * fall > 0
 
 

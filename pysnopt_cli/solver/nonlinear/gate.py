@@ -44,6 +44,7 @@ class Gate:
         self.pattern, self.slots = merge(problem.matrix, functions.jacobian_pattern)
         self.columns = self.pattern.entry_columns()
         self.typical = np.ones(problem.column_count)  # the size of each column, as far as is known
+        self.first_typical = np.ones(problem.column_count)  # as it was known at the start
         self.differences = Differences(problem, control, self.stacked_values, self.typical)
         self.stated_size = np.abs(suggested_start(problem, None))
         self.stated_size[~np.isfinite(self.stated_size)] = 0.0

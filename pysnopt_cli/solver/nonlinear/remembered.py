@@ -61,7 +61,7 @@ def gate_memory(gate: Gate) -> Memory:
     visits |= {f"probe{k}": visit for k, visit in enumerate(trail.probes)}
     visits |= {"best0": trail.best} if trail.best else {}
     return {
-        **{name: np.array(getattr(gate, name)) for name in (*_FLAGS, "typical")},
+        **{name: np.array(getattr(gate, name)) for name in (*_FLAGS, "typical", "first_typical")},
         "stage": np.array(gate.differences.stage),
         "lengths": gate.differences.lengths,
         "doubted_rows": np.array(sorted(gate.doubted_rows), np.int64),
@@ -73,6 +73,7 @@ def gate_memory(gate: Gate) -> Memory:
 def recall_gate(gate: Gate, memory: Memory) -> None:
     recall_into(gate, {name: memory[name] for name in _FLAGS})
     gate.typical[:] = like(gate.typical, memory["typical"])
+    gate.first_typical = like(gate.typical, memory["first_typical"])
     gate.differences.stage = min(max(int(memory["stage"]), FORWARD), NARROW)
     gate.differences.lengths = like(gate.typical, memory["lengths"])
     rows = np.arange(gate.nonlinear_rows + 1)

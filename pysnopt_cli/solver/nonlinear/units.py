@@ -54,6 +54,7 @@ def units_at(gate: Gate, at: Evaluation, steep: float, warm: bool, pushed: float
     if not gate.rescalings:
         gate.typical[:] = _column_sizes(gate, at.x, matrix, violation, gradient, pushed)
         _refute_sizes(gate, at, matrix, gradient)
+        gate.first_typical = gate.typical.copy()
     columns = _columns(gate)
     terms = gradient @ np.maximum(columns, np.abs(at.x))
     objective = _objective_unit(gradient * columns, terms, steep)
@@ -88,6 +89,10 @@ def revised_units(units: Scales, survey: Survey) -> Scales | None:
     objective, steepest = units.objective, float((survey.slope * columns).max(initial=0.0))
     if 0 < MISSCALED_OBJECTIVE * steepest < objective:
         objective = float(_power_of_two(np.float64(steepest / GENTLEST)))
+    # Curvature may justify a unit in which the slopes that are left are too small for a subproblem.
+    left = float((survey.point.gradient_terms[:n] * columns).max(initial=0.0))
+    if MISSCALED_OBJECTIVE * max(left, 1.0) < objective:
+        objective = float(_power_of_two(np.float64(max(left / GENTLEST, 1.0))))
     matrix = gate.jacobian(survey.evaluation)
     distance = np.maximum(_distances(gate, survey.point.value[n:])[1], survey.row_variation)
     rows = _row_units(matrix, columns, x, distance)

@@ -10,7 +10,9 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.intervals import table_noise
-from pysnopt_cli.solver.nonlinear.units import first_units, units_at
+from pysnopt_cli.solver.nonlinear.survey import Survey
+from pysnopt_cli.solver.nonlinear.trail import Visit
+from pysnopt_cli.solver.nonlinear.units import first_units, revised_units, units_at
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # as inside `solve`
 
@@ -52,6 +54,17 @@ def test_scales_that_prove_wrong_are_replaced():
     run = logged(model.problem())
     assert "The scales have proved wrong" in run.notes
     assert run.result.exit is Exit.OPTIMAL and model.error(run.result.x) < 1e-4
+
+
+def test_a_stuck_method_gets_back_the_slopes_that_the_objectives_unit_hid():
+    steep = a.Model(lambda x: 1e9 * (x[0] - 1) ** 2 + 1e-3 * x[1], [1.2, 1], None)
+    gate, first = begun(steep.problem())
+    stuck = gate.explore(np.ones(2), derivatives=True)
+    for found in first, stuck:
+        gate.trail.add(Visit(found, gate.objective(found)), feasible=True)
+    units = units_at(gate, first, steep=100.0, warm=False)
+    assert units.objective > 1e6
+    assert revised_units(units, Survey(gate, stuck, np.zeros(0))).objective == 1
 
 
 @pytest.mark.parametrize(
