@@ -27,7 +27,7 @@ from pysnopt_cli.solver.nonlinear.verify import verify_again
 CLEARLY_BETTER = 1e-3  # of the objective's variation
 BETTER_THAN_DOUBTED = 1e-4  # the same, beside a point from which there was a way down
 LEAST_FALL = 1e6  # times the objective's terms at the start, before it may be called unbounded
-FAR = 1e3  # times a column's first size: its move by then, unless the fall is that near its limit
+NEAR_LIMIT = 1e-3  # of its default limit: that fall, or a column's move in its first size
 HEADING = 1e-3  # of that fall: what the columns that no bound will stop must account for
 
 
@@ -244,7 +244,8 @@ class NonlinearJudge:
             "unbounded_step_size"
         )
         size = np.maximum(np.abs(first.evaluation.x), gate.first_typical)
-        is_far = (np.abs(move) > FAR * size).any() or FAR * fall > options.unbounded_objective_value
+        is_far = (np.abs(move) > NEAR_LIMIT * options.unbounded_step_size * size).any()
+        is_far |= fall > NEAR_LIMIT * options.unbounded_objective_value
         is_great = is_limited or bool(is_far and fall > LEAST_FALL * (np.abs(ends[0]) @ size))
         return is_great and shares[np.isinf(ahead)].sum() > HEADING * fall > 0
 

@@ -215,7 +215,7 @@ def test_unbounded_needs_a_great_fall_at_a_feasible_point_with_no_bound_ahead():
 
 def test_a_start_at_zero_does_not_make_every_fall_great():
     assert find(BOWL, [1, -1], [], Claim.UNBOUNDED) is FEASIBLE
-    assert find(a.summit(1), [0.5, 0, 0], [], Claim.UNBOUNDED) is FEASIBLE
+    assert find(a.summit(1, 1e9), [5e8, 0, 0], [], Claim.UNBOUNDED) is FEASIBLE
 
 
 def test_a_ray_must_leave_the_nonlinear_columns_alone_and_meet_no_bound():
