@@ -19,6 +19,7 @@ COMMANDS = (
     "profile",
     "reading",
     "startup",
+    "threads",
     "memory",
     "growth",
     "batch",

@@ -1,6 +1,6 @@
 # The factors of a sparse symmetric matrix: the walk over its tree, solves and their refinement.
 #
-# Threads first take whole subtrees, and then share the large products of the nodes above those.
+# Threads first take whole subtrees, and then share the large fronts above those.
 # A node's arithmetic is the same whoever does it, and the nodes are counted up in postorder, so
 # nothing that the caller sees depends on the number of threads.
 

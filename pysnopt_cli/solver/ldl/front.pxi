@@ -65,7 +65,7 @@ cdef class Front:
     cdef Counts counts  # in this front
     cdef double polled  # multiply-adds since the last call of `poll`
     cdef object poll
-    cdef object team  # that shares large products, or None
+    cdef object team  # that shares the work on a large front, or None
     cdef Product product
 
     cdef void* storage
@@ -93,10 +93,41 @@ cdef class Front:
         self.spend(LOOP_COST * size * size)
         if size <= 4 * WINDOW:
             memset(self.a, 0, size * self.stride * sizeof(double))
+        elif self.shares(size, 0, size):
+            self.share_sweep(CLEAR, NULL, height, 0, size, 0)
         else:
             for j in range(size):
                 top = j & -LANES
                 memset(self.a + j * self.stride + top, 0, (height - top) * sizeof(double))
+        return 0
+
+    cdef inline int add(self, const double* triangle, Py_ssize_t size) except -1 nogil:
+        """A child's, for which `place` and `run` are set."""
+        if self.shares(size, 0, size):
+            return self.share_sweep(ADD, <double*>triangle, size, 0, size, 0)
+        add_columns(self.a, self.stride, triangle, self.place, self.run, size, 0, size)
+        return 0
+
+    cdef inline int pack(
+        self, double* target, Py_ssize_t first, Py_ssize_t end, Py_ssize_t skip
+    ) except -1 nogil:
+        if self.shares(self.size, first, end):
+            return self.share_sweep(PACK, target, self.size, first, end, skip)
+        pack_columns(target, self.a, self.stride, self.size, first, end, skip)
+        return 0
+
+    cdef inline bint shares(self, Py_ssize_t size, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+        return self.team is not None and (end - first) * (size - (first + end) // 2) > SHARED_SWEEP
+
+    cdef int share_sweep(
+        self, Pass kind, double* packed, Py_ssize_t size, Py_ssize_t first, Py_ssize_t end,
+        Py_ssize_t skip,
+    ) except -1 with gil:
+        cdef Sweep sweep = Sweep()
+        sweep.kind, sweep.a, sweep.packed, sweep.stride = kind, self.a, packed, self.stride
+        sweep.place, sweep.run = self.place, self.run
+        sweep.size, sweep.first, sweep.end, sweep.skip = size, first, end, skip
+        self.team.share(sweep.over_strip, (end - first + STRIP - 1) // STRIP)
         return 0
 
     cdef int grow(self, Py_ssize_t capacity) except -1 nogil:

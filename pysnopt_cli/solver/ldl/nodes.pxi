@@ -114,7 +114,7 @@ cdef class Nodes:
             remains.kind = TOO_MANY_ENTRIES
             return 0
         block.lower = target = take(storage, entries_of(block))
-        pack_columns(target, front.a, front.stride, front.size, 0, block.pivots, 1)
+        front.pack(target, 0, block.pivots, 1)
         block.variable = self.tree.front_variable + node.front_start
         if delayed or front.is_permuted:
             target = take(storage, (front.size + 1) // 2)
@@ -122,7 +122,7 @@ cdef class Nodes:
         remains.kind, remains.delayed = TRIANGLE, delayed + node.pivots - block.pivots
         remains.stack_start, rest = storage.top, front.size - block.pivots
         target = push(storage, rest * (rest + 1) // 2)
-        pack_columns(target, front.a, front.stride, front.size, block.pivots, front.size, 0)
+        front.pack(target, block.pivots, front.size, 0)
         return 0
 
     cdef inline int assemble(self, const Node* node, index_t delayed, Front front) except -1 nogil:
@@ -164,9 +164,9 @@ cdef class Nodes:
             for i in range(j, count):
                 target[place[i]] -= factor * column[i]
 
-    cdef inline void add_remains(
+    cdef inline int add_remains(
         self, index_t child, index_t delayed, index_t placed, Front front
-    ) noexcept nogil:
+    ) except -1 nogil:
         """The child's delayed variables go to `placed` and on, of the `delayed` in all."""
         cdef const Node* node = self.tree.nodes + child
         cdef const Block* block = self.blocks + child
@@ -182,17 +182,17 @@ cdef class Nodes:
             target[placed] = remains.pivot
             for i in range(node.border):
                 target[delayed + border[i]] = block.lower[i]
-            return
+            return 0
         for i in range(node.border):
             place[remains.delayed + i] = delayed + border[i]
         if rest >= 4 * LONG_RUN and LONG_RUN * find_runs(place, front.run, rest) <= rest:
-            add_columns(front.a, front.stride, source, place, front.run, rest, 0, rest)
-            return
+            return front.add(source, rest)
         for j in range(rest):
             target = front.a + place[j] * front.stride
             for i in range(j, rest):
                 target[place[i]] += source[i]
             source += rest - j - 1
+        return 0
 
 
 cdef Py_ssize_t find_runs(const index_t* place, index_t* run, Py_ssize_t count) noexcept nogil:

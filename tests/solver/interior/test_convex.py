@@ -1,3 +1,5 @@
+import itertools
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from pysnopt_cli.model.basis import State
 from pysnopt_cli.model.events import Checkpoint
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import Options
+from pysnopt_cli.solver.interior import convex
 from pysnopt_cli.solver.solve import solve
 
 INF = np.inf
@@ -87,3 +90,31 @@ def test_the_log_has_a_line_for_each_iteration():
     assert "Interior method, as the Method option asks" in run.summary
     assert "    Itn     Step Feasible  Optimal      Objective  Barrier\n      0 " in run.summary
     assert [line.iteration for line in run.interior] == list(range(len(run.interior)))
+
+
+def assignment_relaxation(size, seed):
+    """Adams and Johnson's LP for a quadratic assignment: degenerate, with many dependent rows."""
+    cells = list(itertools.product(range(size), repeat=2))
+    pairs = [(p, q) for p, q in itertools.combinations(cells, 2) if p[0] != q[0] and p[1] != q[1]]
+    rows = defaultdict(lambda: np.zeros(len(cells) + len(pairs)))
+    for j, cell in enumerate(cells):
+        for side, k in itertools.product((0, 1), range(size)):
+            rows[(None, side, k) if k == cell[side] else (cell, side, k)][j] = -1.0
+    for j, pair in enumerate(pairs, len(cells)):
+        for (p, q), side in itertools.product((pair, pair[::-1]), (0, 1)):
+            rows[p, side, q[side]][j] = 1.0
+    matrix, right = np.array([*rows.values()]), [-float(key[0] is None) for key in rows]
+    n = matrix.shape[1]
+    cost = np.random.default_rng(seed).integers(0, 100, n)
+    qp = DenseQP(np.eye(n), cost, matrix, [*np.zeros(n), *right], [*np.full(n, INF), *right])
+    return replace(qp.problem(), quadratic=None)
+
+
+def test_dependent_rows_of_an_lp_get_regularization_and_not_pivoting(monkeypatch):
+    problem = assignment_relaxation(7, 3)
+    run = interior(problem, presolve=False)
+    assert run.result.exit is Exit.OPTIMAL and not any(line.flags for line in run.interior)
+    monkeypatch.setattr(convex, "MOST_REGULARIZATION", 0.0)
+    pivoted = interior(problem, presolve=False)
+    assert any(line.flags for line in pivoted.interior)
+    assert pivoted.result.objective == pytest.approx(run.result.objective)
