@@ -3,6 +3,7 @@
 import json
 import runpy
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,7 +39,10 @@ def main(
     specs: tuple[str, ...],
     repeat: int,
 ) -> None:
-    """Solve the ascent on MESHES intervals [400 4000], from Python, the shell and Fortran."""
+    """Solve the ascent on MESHES intervals [400 4000], from Python, the shell and Fortran.
+
+    The seconds are those of the solve: the processor's from Python, and otherwise the JSON's.
+    """
     click.echo(
         f"{'way':8}{'intervals':>9}{'inform':>7}{'objective':>12}{'majors':>7}{'points':>7}"
         f"{'growth':>7}{'gradients':>10}{'growth':>7}{'solve s':>9}{'growth':>7}"
@@ -69,10 +73,11 @@ def _run(functions: str | None, intervals: int, lines: list[str]) -> Outcome:
         model, specs, output = (folder / f"ascent.{end}" for end in ("mps", "spc", "json"))
         if not functions:
             specs.write_text("\n".join(["Begin", *lines, "End\n"]))
-            result = solve(ascent["problem"](intervals), read_specs(specs))
-            counts = result.counts
+            problem, began = ascent["problem"](intervals), time.process_time()
+            result = solve(problem, read_specs(specs))
+            seconds, counts = time.process_time() - began, result.counts
             work = counts.major_iterations, counts.gradient_evaluations, counts.function_evaluations
-            return Outcome(result.seconds, result.inform, result.objective, *work)
+            return Outcome(seconds, result.inform, result.objective, *work)
         ascent["write"](intervals, folder)
         flags = [f"--functions={PROBLEMS / functions}", *(f"--option={line}" for line in lines)]
         measure(PYSNOPT, model, specs, f"--json={output}", *flags, statuses=_ENDS)
