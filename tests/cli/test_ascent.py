@@ -1,5 +1,7 @@
 """The trajectory model of problems/, from the shell, from Python and from Fortran."""
 
+import io
+import re
 import runpy
 import shutil
 import subprocess
@@ -11,7 +13,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
 from support.command import PROBLEMS, pysnopt
 
-from pysnopt_cli import solve
+from pysnopt_cli import Options, solve
 
 SCRIPT = PROBLEMS / "ascent.py"
 ASCENT = runpy.run_path(str(SCRIPT))
@@ -79,3 +81,12 @@ def test_the_script_refuses_a_bad_mesh(tmp_path, monkeypatch):
     with pytest.raises(SystemExit, match="usage"):
         runpy.run_path(str(SCRIPT), run_name="__main__")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_bounds_of_a_fine_mesh_do_not_drown_the_objective():
+    def first_barrier(intervals):
+        log = io.StringIO()
+        solve(ASCENT["problem"](intervals), Options(major_iterations_limit=1), log=log)
+        return float(re.search(r"Barrier.*\n(.*)", log.getvalue())[1].split()[-1])
+
+    assert first_barrier(1600) < first_barrier(400) / 2

@@ -20,6 +20,10 @@ from pysnopt_cli.solver.starting import suggested_start
 
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
 COLD_PUSH, WARM_PUSH = 1e-2, 1e-4
+# The most that the first bound multipliers may sum to, as a multiple of the gradient's 1-norm. At 1
+# each, those of a fine mesh would drown an objective such as the final time. A limit of 300 suits
+# problems/ascent.py better, but costs COPS more calls.
+BOUND_FORCE = 1000.0
 LEAST_WARM_MU = 1e-9
 # A restart is near its solution. Where a function is nearly straight, Newton's step may overshoot
 # so far that this advantage is lost, and the filter would let it.
@@ -42,6 +46,8 @@ def start_method(gate: Gate, start: Start) -> FilterMethod:
     v[n:] = _inside(v[n:], form.lower[n:], form.upper[n:], push)
     method = FilterMethod(form, form.sample(v, point), hessian)
     if start.basis is None:
+        if 0 < (most := BOUND_FORCE * np.abs(method.gradient).sum()) < method.barrier.count:
+            method.barrier.multiplier[:] *= most / method.barrier.count
         net = method.barrier.net_multipliers()
         method.estimate_multipliers(np.ones(len(v)), net, TRUSTED_MULTIPLIER)
     else:
