@@ -10,7 +10,7 @@ import numpy as np
 
 from pysnopt_cli.model.basis import State
 from pysnopt_cli.solver.candidate import Claim, Proposals, Start
-from pysnopt_cli.solver.costs import interior_cost, wants_active_set
+from pysnopt_cli.solver.costs import ITERATIONS, interior_cost, wants_active_set
 from pysnopt_cli.solver.judge.verdict import Finding
 from pysnopt_cli.solver.linear_methods import (
     ACTIVE_SET_KEYWORDS,
@@ -26,6 +26,7 @@ FEW_ACTIVE = 0.05  # per column: a warm start with no more is Newton's method on
 ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior method would
 # SQP needs fewer gradients. Where they are dear, it gets this many columns, and this allowance.
 DEAR_COLUMNS, DEAR_ALLOWANCE = 1500, 300.0
+INTERIOR_STEPS = 80  # few models that the interior method solves at all need more
 FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
 
 SQP_KEYWORDS = (ACTIVE_SET_KEYWORDS - {"scale_option", "scale_tolerance"}) | {
@@ -45,7 +46,7 @@ def _sqp(run: Run, start: Start, work: float) -> Proposals:
 def _interior(run: Run, start: Start, work: float) -> Proposals:
     from pysnopt_cli.solver.interior.propose import propose
 
-    return propose(run.gate, start)
+    return propose(run.gate, start, work)
 
 
 def _linear_rows(run: Run, start: Start, work: float) -> Proposals:
@@ -82,6 +83,10 @@ def suits_interior(run: Run) -> str:
     return ""
 
 
+def sqp_turn(run: Run) -> float:
+    return INTERIOR_STEPS / ITERATIONS * sqp_work(run)
+
+
 def sqp_work(run: Run) -> float:
     """With BFGS the interior method is no faster, and SQP is not cut short."""
     if wants_active_set(run.control.options) or not (_is_exact(run) or _is_structured(run)):
@@ -92,6 +97,18 @@ def sqp_work(run: Run) -> float:
     return (DEAR_ALLOWANCE if _has_dear_gradients(run) else ALLOWANCE) * interior_cost(
         len(run.problem.lower), entries
     )
+
+
+def interior_steps(run: Run) -> float:
+    """SQP is worth a turn where there are rows, and so few degrees of freedom that it is cheap."""
+    problem = run.problem
+    freedom = problem.column_count - int(np.count_nonzero(problem.lower == problem.upper))
+    is_cheap = run.gate.nonlinear_rows and freedom <= MANY_DEGREES
+    return INTERIOR_STEPS if is_cheap and not asks_for_interior(run) else math.inf
+
+
+def has_paused_interior(run: Run) -> bool:
+    return INTERIOR in run.paused and _is_open(run)
 
 
 def doubts_linear_rows(run: Run) -> bool:

@@ -74,12 +74,16 @@ QUADRATIC = (
 )
 
 NONLINEAR = (
-    Attempt(None, BEGINNING, nm.INTERIOR, GIVEN, nm.suits_interior, note=_INTERIOR),
+    Attempt(None, BEGINNING, nm.INTERIOR, GIVEN, nm.suits_interior, nm.interior_steps, _INTERIOR),
     Attempt(None, BEGINNING, nm.SQP, GIVEN, work=nm.sqp_work),
     Attempt(None, MISSCALED, None, LAST, note=_RESCALED, times=9),
     Attempt(None, WAY_DOWN, None, LAST, times=9),
     Attempt(nm.SQP, UNPROVEN, nm.LINEAR_ROWS, COLD, nm.doubts_linear_rows, note=_ELASTIC),
     Attempt(nm.LINEAR_ROWS, STALLED | UNPROVEN, nm.SQP, LAST),
+    Attempt(nm.INTERIOR, OUT_OF_WORK, nm.SQP, GIVEN, work=nm.sqp_turn,
+            note="SQP method, from the start, since the interior method is slow"),
+    Attempt(nm.SQP, OUT_OF_WORK | STALLED | INFEASIBLE, nm.INTERIOR, PAUSED, nm.has_paused_interior,
+            note="Back to the interior method's last point"),
     Attempt(nm.SQP, OUT_OF_WORK, nm.INTERIOR, GIVEN, nm.may_try_interior, note=_SQP_USED_UP),
     Attempt(nm.SQP, STALLED | INFEASIBLE, nm.INTERIOR, COLD, nm.may_try_interior, note=_SQP_FAILED),
     Attempt(nm.INTERIOR, STALLED, nm.SQP, PAUSED, nm.has_paused_sqp,

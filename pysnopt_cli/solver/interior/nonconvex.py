@@ -30,6 +30,7 @@ MOST_STUCK = 3  # steps in a row that are lost in rounding
 CORRECTED_SHARE = 0.9  # of the probing step's length, which a corrected step must reach
 SHORT_STEP, MOST_SHORT = 0.05, 10  # this many such steps in a row call for a restoration
 PATIENCE, PROGRESS = 25, 0.9  # steps in which a restoration must leave this of the squared residual
+TINY_STEP = 5e-3  # as do these, beside a larger residual, however much the violation has fallen
 FEASIBLE = 1e-10  # a residual, relative to the point, that no restoration can lower
 
 
@@ -62,6 +63,7 @@ class FilterMethod:
             if move := move or self._move(np.full(self.barrier.count, self.centering.mu)):
                 stuck = stuck + 1 if move.flag == "t" else 0
                 jammed = move.length < SHORT_STEP and self.search.is_infeasible(move.sample)
+                jammed |= move.length < TINY_STEP < self.residuals.primal
                 short = short + 1 if jammed else 0
                 self._accept(move)
                 yield move.length, move.flag

@@ -46,7 +46,8 @@ PATIENCE = 200  # iterations that lower neither the objective, nor the violation
 PROGRESS = 1e-3  # the share by which one of them has to fall
 
 
-def propose(gate: Gate, start: Start) -> Proposals:
+def propose(gate: Gate, start: Start, steps: float = math.inf) -> Proposals:
+    """It is out of work after this many steps, unless it is closing in on a solution."""
     run, control = None, gate.control
     gate.keeps_linear_rows = False
     try:
@@ -57,7 +58,7 @@ def propose(gate: Gate, start: Start) -> Proposals:
         else:
             run = _Run(start_method(gate, start), start)
             verify_derivatives(gate, run.method.current.point.evaluation)
-        yield from run.proposals()
+        yield from run.proposals(steps)
     except BreakdownError as reason:
         control.note(f"The interior method gives up: {reason}")
     except MemoryError:
@@ -106,7 +107,7 @@ class _Run:
         current = self.method.current
         self.method.move_to(current._replace(point=current.point._replace()))
 
-    def proposals(self) -> Proposals:
+    def proposals(self, most_steps: float) -> Proposals:
         """Ends only by an exception."""
         method, control = self.method, self.model.control
         if (basis := self._start.basis) and not self.steps:
@@ -127,6 +128,10 @@ class _Run:
                 self._announce(errors, length, flag)
                 yield from self._claim_optimal(errors)
                 yield from self._watch(errors)
+                is_closing = errors.is_feasible and errors.relative_gap < NEARLY_CLOSED
+                if self.steps >= most_steps and not is_closing:
+                    most_steps = math.inf
+                    yield self.unrounded(reason=Reason.OUT_OF_WORK)
                 if control.iterations_left <= 0:
                     raise HaltError(Reason.ITERATION_LIMIT)
                 control.count_major()

@@ -48,6 +48,7 @@ class Elements:
         self.first = np.concatenate((np.repeat(members, width), first))
         self.second = np.concatenate((partners, second))
         self._sparse = slice(len(partners), None)
+        self.has_sparse_part = len(first) > 0
         self.values = np.zeros(len(self.first))
 
     def set_values(self, first: Places, second: Places, values: Reals) -> None:

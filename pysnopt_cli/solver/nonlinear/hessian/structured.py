@@ -26,12 +26,13 @@ from pysnopt_cli.solver.recall import like, recall_into, snapshot
 
 LARGEST_BLOCK = 30  # variables; the Hessian of a function of more is searched for its pattern
 ROUNDING = 1e-12  # of a function's largest derivative: a smaller change in another is none
-INTERVAL = 1e-8  # of 1 + |x|, for differences of gradients
+INTERVAL, WIDEST_INTERVAL = 1e-8, 1e-2  # of 1 + |x|, for differences of gradients
 NEARBY = 1e-4  # of 1 + |x|: how far from the first point the structure is looked for
 # Relative errors in the secant equations, summed since the last differences: one that spoils no
 # ordinary step, and one that does not even explain the need for a shift.
 ACCURATE, EXACT = 1e-3, 1e-5
 PRICE = 1.0  # of a difference, in spoilt steps
+SPARSE_DISCOUNT = 0.4  # on that: the update of a large sparse part learns little
 FIRST_CREDIT = 12.0  # the steps that having no differences at all is expected to spoil
 DOUBT_PRICE = 0.1  # of a difference, in steps of any kind, when a shift is suddenly needed
 BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
@@ -52,7 +53,7 @@ class StructuredHessian(Hessian):
         self._is_dense = np.zeros(model.nonlinear_rows + 1, bool)  # and too long for a block
         self._is_searched = self._is_dense.copy()
         self._known: tuple[Places, Places] = self._rows[:0], self._rows[:0]
-        self._searches = 0
+        self._searches, self._interval = 0, INTERVAL
         self._remainder: LimitedMemory | None = None
         self._last: Point | None = None
         self._spoilt = self._drift = 0.0  # steps and summed errors, since the last differences
@@ -149,6 +150,7 @@ class StructuredHessian(Hessian):
         self._varies |= self._is_movable & (
             np.abs(now - self._derivatives(point.evaluation)) > self._noise(now)
         )
+        self._choose_interval(point.x, move, now, now - self._derivatives(point.evaluation))
         self._find_structure(near := model.view(found))
         if self._affords(FIRST_CREDIT):
             self._take_differences(near)
@@ -165,6 +167,7 @@ class StructuredHessian(Hessian):
         if ((np.abs(change) > noise) & ~self._varies).any():
             self._varies |= np.abs(change) > noise
             self._find_structure(new)
+        self._choose_interval(new.x, move, now, change)
         is_rest = self._is_dense[self._rows]
         residual = change - self._elements.times(move)
         residual[(np.abs(residual) <= noise) | is_rest] = 0.0
@@ -186,10 +189,15 @@ class StructuredHessian(Hessian):
 
     def _affords(self, credit: float) -> bool:
         """Whether differences cost no more than this many steps."""
-        return (
-            self._price < np.inf
-            and self._price * (self._elements.colours.max(initial=-1) + 1) <= credit
-        )
+        price = self._price * (SPARSE_DISCOUNT if self._elements.has_sparse_part else 1.0)
+        return price < np.inf and price * (self._elements.colours.max(initial=-1) + 1) <= credit
+
+    def _choose_interval(self, x: Reals, move: Reals, derivatives: Reals, change: Reals) -> None:
+        """Derivatives that vary slowly need a wider one, or their changes are lost in rounding."""
+        if seen := np.abs(change).max(initial=0.0):
+            size = np.abs(derivatives[self._varies]).max(initial=0.0)
+            scale = np.abs(move / (1 + np.abs(x))).max() * size / seen
+            self._interval = min(INTERVAL * max(float(scale), 1.0), WIDEST_INTERVAL)
 
     def _noise(self, derivatives: Reals) -> Reals:
         largest = np.zeros(len(self._is_dense))
@@ -280,7 +288,7 @@ class StructuredHessian(Hessian):
         """Away from the nearer bound, and short of the other even when doubled."""
         model, x = self._model, point.x
         below, above = x - model.lower[: len(x)], model.upper[: len(x)] - x
-        length = np.minimum(INTERVAL * (1 + np.abs(x)), np.maximum(below, above) / 2)
+        length = np.minimum(self._interval * (1 + np.abs(x)), np.maximum(below, above) / 2)
         return np.asarray(np.where(above < below, -length, length))
 
     def _change(self, point: Point, base: Reals, wish: Reals) -> tuple[Reals, Reals] | None:
