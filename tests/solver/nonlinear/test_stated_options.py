@@ -46,6 +46,14 @@ def test_a_keyword_of_sqps_is_said_to_be_idle_once_and_only_where_it_is(keyword,
     assert "has no effect" not in logged(hs71(), **option).notes
 
 
+def test_a_keyword_of_bfgs_is_said_to_be_idle_under_another_hessian():
+    large = a.on_a_base(0).problem(padding=100)
+    note = "Hessian flush has no effect on the {} Hessian"
+    assert note.format("structured") in logged(large, hessian_flush=1).notes
+    assert note.format("exact") in logged(hs71(second=True), hessian_flush=1).notes
+    assert "has no effect" not in logged(hs71(), hessian_flush=1).notes
+
+
 def test_functions_that_were_never_called_have_no_values():
     problem = make_problem(
         x0=[1, 1],

@@ -38,8 +38,10 @@ def newton_hessian(model: ScaledModel, first: Point, has_stand_in: bool = False)
     """One that aims at the true second derivatives, if there is one and the options allow it."""
     asked = model.options.hessian
     if is_exact(model.gate):
+        _mention_bfgs_keywords(model, "exact")
         return ExactHessian(model)
     if is_structured(model.gate) and not first.evaluation.is_estimated:
+        _mention_bfgs_keywords(model, "structured")
         if asked == "exact":
             model.control.note("The model has no second derivatives, so they are built from parts")
         from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
@@ -52,6 +54,12 @@ def newton_hessian(model: ScaledModel, first: Point, has_stand_in: bool = False)
     elif asked in PRICES:
         model.control.note(f"Hessian {asked} needs every first derivative, so BFGS is used")
     return None
+
+
+def _mention_bfgs_keywords(model: ScaledModel, kind: str) -> None:
+    for name in "flush", "frequency", "updates":
+        if model.options.changed(f"hessian_{name}"):
+            model.control.notify(Note(f"Hessian {name} has no effect on the {kind} Hessian"))
 
 
 def differenced_hessian(model: ScaledModel, point: Point) -> Hessian | None:
