@@ -1,23 +1,24 @@
-"""Stop runs at random moments, and count what going on from the checkpoint costs. Linux."""
+"""Stop runs at random moments, and count what going on from the checkpoint costs."""
 
 import json
 import random
+import re
 import signal
+import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from benchmarks.process import PYSNOPT, measure
-from benchmarks.signals import stop_after
 from pysnopt_cli.formats.checkpoint import read_checkpoint
 
-_STOPS = 2
+_STOPS, _SAVES = 2, 10
+_ITERATION = re.compile(r" *(\d+) ")
 _SAME_OBJECTIVE = 1e-6
-_SHARES = 0.15, 0.45  # of the unbroken solve's CPU time, after reading
+_SHARES = 0.1, 0.4  # of the unbroken run's iterations, for each stop
 
 
 @click.command()
@@ -27,47 +28,53 @@ _SHARES = 0.15, 0.45  # of the unbroken solve's CPU time, after reading
 def main(models: tuple[str, ...], trials: int, opaque: bool) -> None:
     """Stop each run twice, by SIGTERM or by SIGKILL, and compare it with an unbroken one.
 
-    After SIGKILL, the iterations since the last save are not counted.
+    The signal is sent when the log shows a random iteration. A run that is to be killed saves ten
+    times in all, and the iterations since its last save are not counted.
     """
     draw, failed = random.Random(0), False
     program = [sys.executable, "-m", "benchmarks.resume"] if opaque else [str(PYSNOPT)]
     with tempfile.TemporaryDirectory() as folder:
         record, checkpoint = Path(folder, "json"), Path(folder, "checkpoint")
         for model in models:
-            command = [*program, model, "-q", "--option=Threads 1", f"--json={record}"]
-            before = measure(*command, "--iterations=0", cpu=True, statuses=(3,)).seconds
-            solving = measure(*command, cpu=True).seconds - before
+            command = [*program, model, "--option=Threads 1", f"--json={record}"]
+            measure(*command)
             whole = json.loads(record.read_text())
-            click.echo(f"{Path(model).name}: {whole['iterations']} iterations in {solving:.1f} s")
+            needed = whole["iterations"]
+            click.echo(f"{Path(model).name}: {needed} iterations")
             for number in (signal.SIGTERM, signal.SIGKILL) * trials:
                 checkpoint.unlink(missing_ok=True)
-                moments = [before + solving * draw.uniform(*_SHARES) for _ in range(_STOPS)]
-                saved, seconds = _broken(command, checkpoint, number, moments)
+                flags = [f"--checkpoint={checkpoint}"]
+                if number == signal.SIGKILL:
+                    flags.append(f"--option=Save frequency {1 + needed // _SAVES}")
+                saved = []
+                for _ in range(_STOPS):
+                    _stop_at([*command, *flags], needed * draw.uniform(*_SHARES), number)
+                    memory = read_checkpoint(checkpoint).memory if checkpoint.exists() else {}
+                    saved.append(int(memory.get("iterations", 0)))
+                measure(*command, *flags, statuses=range(11))
                 last = json.loads(record.read_text())
-                total = max(saved, default=0) + last["iterations"]
                 allowed = _SAME_OBJECTIVE * max(1, abs(whole["objective"]))
                 same = not last["inform"] and abs(last["objective"] - whole["objective"]) <= allowed
                 failed |= not same
                 click.echo(
-                    f"  {number.name}: saved at {saved}, {total / whole['iterations']:.3f} times"
-                    f" the iterations, {seconds:.1f} s for the last part,"
+                    f"  {number.name}: saved at {saved},"
+                    f" {(saved[-1] + last['iterations']) / needed:.3f} times the iterations,"
                     f" {'the same optimum' if same else 'ANOTHER END'}"
                 )
     if failed:
         raise SystemExit(1)
 
 
-def _broken(
-    command: list[str], checkpoint: Path, number: int, moments: Sequence[float]
-) -> tuple[list[int], float]:
-    """The iterations in the checkpoint after each stop, and the CPU time of the last run."""
-    saved, command = list[int](), [*command, f"--checkpoint={checkpoint}"]
-    for moment in moments:
-        if not stop_after(command, moment, number)[0]:  # it has ended before the signal
-            return saved, 0.0
-        memory = read_checkpoint(checkpoint).memory if checkpoint.exists() else {}
-        saved.append(int(memory.get("iterations", 0)))
-    return saved, measure(*command, cpu=True, statuses=range(11)).seconds
+def _stop_at(command: list[str], iteration: float, number: int) -> None:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        assert run.stdout
+        for line in run.stdout:
+            if (shown := _ITERATION.match(line)) and int(shown[1]) >= iteration:
+                run.send_signal(number)
+                break
+        run.communicate()
+    if run.returncode == 0:
+        raise click.ClickException("a run has ended before its signal: try a larger model")
 
 
 def _solve_opaque() -> None:

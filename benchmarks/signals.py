@@ -40,7 +40,7 @@ def main(model: str, lines: tuple[str, ...], moments: int, within: float, chain:
         command += f"--new-basis={basis}", f"--checkpoint={checkpoint}"
         while len(delays) < moments:
             moment = draw.uniform(_IMPORTS, within)
-            status, delay = stop_after(command, moment)
+            status, delay = _stop(command, moment)
             if status not in (0, _INTERRUPTED):
                 raise click.ClickException(f"status {status} after {moment:.2f} s")
             if basis.exists():
@@ -59,9 +59,7 @@ def main(model: str, lines: tuple[str, ...], moments: int, within: float, chain:
     )
 
 
-def stop_after(
-    command: list[str], moment: float, number: int = signal.SIGTERM
-) -> tuple[int, tuple[float, float]]:
+def _stop(command: list[str], moment: float) -> tuple[int, tuple[float, float]]:
     """Signal after so much CPU time. Gives the status, and the CPU and clock time to the end."""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
         while (used := _cpu_seconds(run.pid)) < moment:
@@ -69,7 +67,7 @@ def stop_after(
                 return run.returncode, (0.0, 0.0)
             time.sleep(_POLL_SECONDS)
         sent = time.perf_counter()
-        os.kill(run.pid, number)
+        os.kill(run.pid, signal.SIGTERM)
         _, status, usage = os.wait4(run.pid, 0)
         run.returncode = os.waitstatus_to_exitcode(status)
     return run.returncode, (usage.ru_utime + usage.ru_stime - used, time.perf_counter() - sent)

@@ -26,7 +26,7 @@ class FileOptions:
     save_frequency = Frequency(
         "Save [frequency]",
         None,
-        "Iterations between saves of the NEW BASIS file.",
+        "Iterations between saves of the NEW BASIS file and the checkpoint.",
         unset="spaced by the work done",
         snopt="100",
     )

@@ -67,6 +67,9 @@ def propose(gate: Gate, start: Start, steps: float = math.inf) -> Proposals:
             return
         control.note("The interior method gives up: there is no room for its factors")
     except HaltError as halt:
+        if run and run.is_stepping and halt.reason in (Reason.INTERRUPTED, Reason.TIME_LIMIT):
+            control.counts.major_iterations -= 1  # that step is void
+            control.counts.iterations -= 1
         stopped = (
             run.unrounded() if run else unmoved_candidate(gate.problem, start.basis, halt.reason)
         )
@@ -84,7 +87,7 @@ class _Run:
         self._target = Target(self.model, first, POLISHING)
         self._tries = self._refusals = self._waited = 0
         self._least = np.full(3, math.inf)
-        self.steps = 0
+        self.steps, self.is_stepping = 0, False
 
     def memory(self) -> dict[str, NDArray[Any]]:
         method = self.method
@@ -121,7 +124,7 @@ class _Run:
             step_inside(method, basis)
         try:
             for length, flag in method.iterates():
-                self.steps += bool(length)
+                self.steps, self.is_stepping = self.steps + bool(length), False
                 if self.steps and control.keeps_memory:
                     control.mark(self.memory().copy)
                 errors = self.model.measure(method.current.point, self._multipliers())
@@ -136,6 +139,7 @@ class _Run:
                     raise HaltError(Reason.ITERATION_LIMIT)
                 control.count_major()
                 control.counts.iterations += 1
+                self.is_stepping = True
         except BreakdownError:
             if self._duality_gap() <= NEARLY_CLOSED:
                 yield from self._rounded(ROUNDINGS, is_polished=True)
