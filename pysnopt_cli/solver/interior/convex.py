@@ -13,7 +13,7 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.kernels import Barrier, Iterate
-from pysnopt_cli.solver.interior.kkt import THRESHOLDS, KKTSystem, largest
+from pysnopt_cli.solver.interior.kkt import KKTSystem, largest
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 from pysnopt_cli.solver.recall import like, recall_into, snapshot
 
@@ -82,9 +82,9 @@ class PredictorCorrector:
         return self._iterate.gradient, self._iterate.violation
 
     def memory(self) -> Memory:
-        barrier, level = self.barrier, np.array(self.kkt.level)
+        barrier = self.barrier
         pairs = {"gap": barrier.gap.copy(), "multiplier": barrier.multiplier.copy()}
-        return {**snapshot(self, "v", "y"), **pairs, "level": level}
+        return {**snapshot(self, "v", "y"), **pairs, **self.kkt.memory()}
 
     def recall(self, memory: Memory) -> None:
         barrier = self.barrier
@@ -92,7 +92,7 @@ class PredictorCorrector:
         self.v[:], self.y[:] = like(self.v, memory["v"]), like(self.y, memory["y"])
         barrier.gap[:] = like(barrier.gap, memory["gap"])
         barrier.multiplier[:] = like(barrier.multiplier, memory["multiplier"])
-        self.kkt.level = range(len(THRESHOLDS))[int(memory["level"])]
+        self.kkt.recall(memory)
 
     def iterates(self, is_started: bool = False) -> Iterator[Progress]:
         """Goes on for as long as it is asked to, from its own start if it has no other."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
+from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.kernels import (
     SlackElimination,
@@ -80,6 +81,17 @@ class KKTSystem:
         return SymmetricFactors(
             tree, layout.rows, layout.columns, control.poll, control.factor_storage, control.threads
         )
+
+    def memory(self) -> Memory:
+        """How much pivoting and scaling the factorizations have come to need."""
+        swollen = self.factors.size > SWOLLEN * self.factors.tree.size
+        is_scaled = self.level > 0 and (self._scales is not None or swollen)
+        return {"needs": np.array([self.level, self._is_settled, is_scaled])}
+
+    def recall(self, memory: Memory) -> None:
+        level, is_settled, is_scaled = memory["needs"].tolist()
+        self.level, self._is_settled = range(len(THRESHOLDS))[level], bool(is_settled)
+        self._scales = np.ones(self.n + self.m) if is_scaled and self.level else None
 
     def poll(self) -> None:
         self._control.poll()

@@ -8,7 +8,7 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.interior.centering import Centering, Residuals
 from pysnopt_cli.solver.interior.kernels import Barrier
-from pysnopt_cli.solver.interior.kkt import THRESHOLDS, Step, largest
+from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
 from pysnopt_cli.solver.interior.restoration import BarrierSquares
 from pysnopt_cli.solver.interior.search import FilterSearch, Move
@@ -45,31 +45,34 @@ class FilterMethod:
         self.centering = Centering(FIRST_MU, LEAST_MU * form.given_unit)
         self.y = np.zeros(form.layout.m)
         self._restored = RESTORED
+        self._stuck = self._short = 0  # steps in a row
         self.start_at(first)
 
     def iterates(self) -> Iterator[tuple[float, str]]:
         """Each step's length and flag, for as long as is asked or until `BreakdownError`."""
-        stuck = short = 0
         self._measure()
         yield 0.0, ""
-        while stuck < MOST_STUCK:
+        while self._stuck < MOST_STUCK or self._short >= MOST_SHORT:
+            if self._short >= MOST_SHORT:
+                self._short = 0
+                yield from self._restore()
+                continue
             self._measure()
             if self.barrier.count:
-                self.centering.review(self.residuals, stuck > 0)
+                self.centering.review(self.residuals, self._stuck > 0)
             self.system.factorize(
                 self.current.point, self.y, self.jacobian, self.barrier.curvature()
             )
             move = self._free_move() if self.barrier.count and self.centering.is_free else None
             if move := move or self._move(np.full(self.barrier.count, self.centering.mu)):
-                stuck = stuck + 1 if move.flag == "t" else 0
+                self._stuck = self._stuck + 1 if move.flag == "t" else 0
                 jammed = move.length < SHORT_STEP and self.search.is_infeasible(move.sample)
                 jammed |= move.length < TINY_STEP < self.residuals.primal
-                short = short + 1 if jammed else 0
+                self._short = self._short + 1 if jammed else 0
                 self._accept(move)
                 yield move.length, move.flag
-            if not move or short >= MOST_SHORT:
-                short = 0
-                yield from self._restore()
+            else:
+                self._short = MOST_SHORT
         raise BreakdownError("its steps are lost in rounding")
 
     def memory(self) -> Memory:
@@ -78,8 +81,8 @@ class FilterMethod:
             **snapshot(self, "y", "_last_step"),
             "gap": self.barrier.gap.copy(),
             "multiplier": self.barrier.multiplier.copy(),
-            "level": np.array(self.system.kkt.level),
             **nested(
+                kkt=self.system.kkt.memory(),
                 system=snapshot(self.system),
                 search=self.search.memory(),
                 centering=self.centering.memory(),
@@ -91,7 +94,7 @@ class FilterMethod:
         recall_into(self, memory, "y", "_last_step")
         barrier.gap[:] = like(barrier.gap, memory["gap"])
         barrier.multiplier[:] = like(barrier.multiplier, memory["multiplier"])
-        self.system.kkt.level = range(len(THRESHOLDS))[int(memory["level"])]
+        self.system.kkt.recall(part(memory, "kkt"))
         recall_into(self.system, part(memory, "system"))
         self.search.recall(part(memory, "search"))
         self.centering.recall(part(memory, "centering"))

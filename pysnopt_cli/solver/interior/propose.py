@@ -42,6 +42,7 @@ FULL_TRIES = 2  # of those, with a small gap
 NEARLY_CLOSED = 1e-4
 ROUNDINGS = 1e-6, 1e-8, 1e-11, 0.0  # how far a rounding may go when it cannot be done in full
 MOST_REFUSALS = 3  # of polished points
+REPEATED = 5  # steps of a restoration, which has no memory, that a stopped run rather takes again
 PATIENCE = 200  # iterations that lower neither the objective, nor the violation, nor the error
 PROGRESS = 1e-3  # the share by which one of them has to fall
 
@@ -122,10 +123,12 @@ class _Run:
                 yield self.model.candidate(basis.state, point, pi, Claim.OPTIMAL)
                 self._target.note_refusal(errors)
             step_inside(method, basis)
+        restoring = 0
         try:
             for length, flag in method.iterates():
                 self.steps, self.is_stepping = self.steps + bool(length), False
-                if self.steps and control.keeps_memory:
+                restoring = restoring + 1 if flag == "f" else 0
+                if self.steps and control.keeps_memory and not 0 < restoring <= REPEATED:
                     control.mark(self.memory().copy)
                 errors = self.model.measure(method.current.point, self._multipliers())
                 self._announce(errors, length, flag)
