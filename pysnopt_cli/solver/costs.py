@@ -19,6 +19,8 @@ PER_MULTIPLY_ADD = 0.1  # these count only in large fronts, which go through BLA
 # The simplex method may spend this share of the interior method's cost. On the large LPs and
 # Netlib's hardest, that takes about as long as the interior method and its crossover do.
 SIMPLEX_ALLOWANCE = 0.8
+# With many rows a crossover may cost more: this times their square, up to this share.
+CROSSOVER_COST, MOST_ALLOWANCE = 5.0, 4.0
 # One that has made this many iterations per row has no end in sight, and gets a smaller share.
 CRAWLING = 1
 CRAWLING_ALLOWANCE = 0.2
@@ -51,16 +53,17 @@ class SimplexAllowance:
         """`done` are the iterations of the runs that this one goes on from."""
         self._counts, self._exact_cost = counts, exact_cost
         self._least_cost = interior_cost(len(problem.lower), len(problem.matrix.index))
+        self._crossover = CROSSOVER_COST * problem.row_count**2
         self._crawls_from = counts.iterations + CRAWLING * problem.row_count - done
 
     def is_spent(self, work: float) -> bool:
         return work >= self._allowed(self._least_cost) and work >= self._allowed(self._exact_cost())
 
     def _allowed(self, cost: float) -> float:
-        share = (
-            CRAWLING_ALLOWANCE if self._counts.iterations > self._crawls_from else SIMPLEX_ALLOWANCE
-        )
-        return max(share * cost, ANALYSIS_SHARE * self._least_cost, LEAST_SIMPLEX_WORK)
+        allowed = min(max(SIMPLEX_ALLOWANCE * cost, self._crossover), MOST_ALLOWANCE * cost)
+        if self._counts.iterations > self._crawls_from:
+            allowed = CRAWLING_ALLOWANCE * cost
+        return max(allowed, ANALYSIS_SHARE * self._least_cost, LEAST_SIMPLEX_WORK)
 
 
 def active_set_allowance(problem: Problem, warm: bool) -> float:
