@@ -48,8 +48,7 @@ class PythonFunctions(NonlinearFunctions):
         if hessian_pattern and not funhess:
             self._stated = _lower_triangle(hessian_pattern, self.variable_count)
         self._is_told = {"funobj": _takes_derivatives(funobj), "funcon": _takes_derivatives(funcon)}
-        self.has_dear_gradients = any(self._is_told.values())  # or nobody would take the trouble
-        self.always_differentiates = not self.has_dear_gradients
+        self.always_differentiates = not any(self._is_told.values())
         if s1user:
             self.monitor = self._ask_s1user
 
