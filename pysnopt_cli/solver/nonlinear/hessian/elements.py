@@ -17,6 +17,7 @@ from pysnopt_cli.solver.nonlinear.kernels import update_blocks
 
 LARGEST_PART = 12  # entries: a connected part of a known pattern that is kept as a dense block
 HUB = 50  # pairs: an entry with more is differenced by way of its partners, which symmetry allows
+STRAY = 1e-4  # of an entry's largest change: one that a pair taken for zero must have caused
 SWEEPS = 8  # of Jacobi's method, in the update of a sparse part
 LEAST_COSINE = 0.05  # between a residual and its step: below it, SR1's update would be huge
 
@@ -50,6 +51,7 @@ class Elements:
         self._sparse = slice(len(partners), None)
         self.has_sparse_part = len(first) > 0
         self.values = np.zeros(len(self.first))
+        self.is_zero = np.zeros(len(self.first), bool)  # as far as differences have shown
 
     def set_values(self, first: Places, second: Places, values: Reals) -> None:
         """Of those pairs that are among its own."""
@@ -82,37 +84,72 @@ class Elements:
             change = multipliers[first] * partner + multipliers[second] * own
         self.values[self._sparse] += change
 
-    @cached_property
+    @property
     def colours(self) -> Places:
         """Columns of one colour can be differenced together (Coleman and Moré 1984). -1 is none."""
-        first, second = self.first[self._sparse], self.second[self._sparse]
-        is_read = ~self._is_hub[first]
-        conflicts = np.concatenate((self._blocks, self._count + first[is_read]))
-        columns = self.columns[np.concatenate((self._members, second[is_read]))]
-        width = int(self.columns.max(initial=-1)) + 1
-        colours = np.where(
-            np.bincount(columns, minlength=width), colour(conflicts, columns, width), -1
-        )
-        hubs = np.unique(self.columns[self._is_hub])
-        colours[hubs] = colours.max(initial=-1) + 1 + np.arange(len(hubs))
-        return colours
+        return self._colouring[0]
 
     def set_from_differences(self, steps: Reals, changes: Reals) -> None:
-        """changes[c] are the entries' changes when each column of colour c moves by its step."""
-        columns, mirror = self._partner_columns, self._mirror
-        values = changes[self.colours[columns], self.first] / steps[columns]
-        is_read = (~self._is_hub[self.first] | self._is_hub[self.second]) & np.isfinite(values)
+        """changes[c] are the entries' changes when each column of colour c moves by its step.
+
+        Pairs of a block that come out as zero are left out of later differences, until an entry
+        changes that then should not.
+        """
+        (colours, is_hub), columns, mirror = self._colouring, self._partner_columns, self._mirror
+        cells = colours[columns], self.first
+        values = np.where(self.is_zero, 0.0, changes[cells] / steps[columns])
+        is_read = (~is_hub[self.first] | is_hub[self.second]) & np.isfinite(values)
         total, readings = np.where(is_read, values, 0.0), is_read.astype(float)
         readings = readings + readings[mirror]
         np.divide(total + total[mirror], readings, out=self.values, where=readings > 0)
+        is_zero = np.zeros(len(values), bool)
+        if not self.is_zero.any():
+            is_zero[: self._sparse.start] = (self.values == 0)[: self._sparse.start]
+        else:
+            unexpected = np.abs(changes) > STRAY * np.abs(changes).max(axis=0)
+            unexpected[cells[0][~self.is_zero], cells[1][~self.is_zero]] = False
+            is_zero = self.is_zero & ~unexpected.any(axis=0)[self.first]
+        self.set_zeros(is_zero & is_zero[mirror])
+
+    def set_zeros(self, is_zero: Mask) -> None:
+        if (is_zero != self.is_zero).any():
+            self.is_zero = is_zero
+            self.__dict__.pop("_colouring", None)
+
+    @cached_property
+    def _colouring(self) -> tuple[Places, Mask]:
+        """With the hubs: entries that are read from their mirrors, in colours of their own."""
+        is_hub = np.bincount(self.first[self._sparse], minlength=self._count) > HUB
+        if not self.is_zero.any():
+            first, second = self.first[self._sparse], self.second[self._sparse]
+            return self._colour(is_hub, first, second, self._blocks, self._members)
+        first, second, none = (
+            self.first[~self.is_zero],
+            self.second[~self.is_zero],
+            self._blocks[:0],
+        )
+        is_shared = (np.bincount(self.columns[self._members]) > HUB).nonzero()[0]  # as a time is
+        ways = is_hub, is_hub | np.isin(self.columns, is_shared)
+        colourings = [self._colour(hubs, first, second, none, none) for hubs in ways]
+        return min(colourings, key=lambda colouring: colouring[0].max(initial=-1))
+
+    def _colour(
+        self, is_hub: Mask, first: Places, second: Places, blocks: Places, members: Places
+    ) -> tuple[Places, Mask]:
+        hubs, width = np.unique(self.columns[is_hub]), int(self.columns.max(initial=-1)) + 1
+        is_read = ~is_hub[first]
+        conflicts = np.concatenate((blocks, self._count + first[is_read]))
+        columns = self.columns[np.concatenate((members, second[is_read]))]
+        is_left = ~np.isin(columns, hubs)
+        conflicts, columns = conflicts[is_left], columns[is_left]
+        is_moved = np.bincount(columns, minlength=width) > 0
+        colours = np.where(is_moved, colour(conflicts, columns, width), -1)
+        colours[hubs] = colours.max(initial=-1) + 1 + np.arange(len(hubs))
+        return colours, is_hub
 
     @cached_property
     def _partner_columns(self) -> Places:
         return np.asarray(self.columns[self.second])
-
-    @cached_property
-    def _is_hub(self) -> Mask:
-        return np.bincount(self.first[self._sparse], minlength=self._count) > HUB
 
     @cached_property
     def _sorted_keys(self) -> tuple[Places, Places]:

@@ -31,10 +31,10 @@ NEARBY = 1e-4  # of 1 + |x|: how far from the first point the structure is looke
 # Relative errors in the secant equations, summed since the last differences: one that spoils no
 # ordinary step, and one that does not even explain the need for a shift.
 ACCURATE, EXACT = 1e-3, 1e-5
-PRICE = 1.0  # of a difference, in spoilt steps
-SPARSE_DISCOUNT = 0.4  # on that: the update of a large sparse part learns little
-FIRST_CREDIT = 12.0  # the steps that having no differences at all is expected to spoil
-DOUBT_PRICE = 0.1  # of a difference, in steps of any kind, when a shift is suddenly needed
+PRICE = 0.5  # of a difference, in spoilt steps
+SPARSE_DISCOUNT = 0.7  # on that: the update of a large sparse part learns little
+FIRST_CREDIT = 6.0  # the steps that having no differences at all is expected to spoil
+DOUBT_PRICE = 0.2  # of a difference, in steps of any kind, when a shift is suddenly needed
 BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
 MOST_SEARCHES = 3
 _MASKS = "_varies", "_is_dense", "_is_searched"
@@ -116,6 +116,7 @@ class StructuredHessian(Hessian):
             "first": self._known[0],
             "second": self._known[1],
             "values": self._elements.values.copy(),
+            "is_zero": self._elements.is_zero,
             "is_differenced": np.array(self._differenced is self._last),
             **nested(
                 remainder=self._remainder.memory() if self._remainder else None,
@@ -130,6 +131,7 @@ class StructuredHessian(Hessian):
         if len(memory["values"]) or remainder:
             self._find_structure(point)
         self._elements.values[:] = like(self._elements.values, memory["values"])
+        self._elements.set_zeros(like(self._elements.is_zero, memory["is_zero"]))
         if self._remainder:
             self._remainder.recall(remainder, point)
         if last := part(memory, "last"):
@@ -152,7 +154,9 @@ class StructuredHessian(Hessian):
         )
         self._choose_interval(point.x, move, now, now - self._derivatives(point.evaluation))
         self._find_structure(near := model.view(found))
-        if self._affords(FIRST_CREDIT):
+        if not (self._varies & ~self._is_searched[self._rows]).any():
+            self._has_learnt = bool(self._varies.any())  # the search has found the values too
+        elif self._affords(FIRST_CREDIT):
             self._take_differences(near)
 
     def _derivatives(self, at: Evaluation) -> Reals:
@@ -307,6 +311,7 @@ class StructuredHessian(Hessian):
         return x - point.x, change
 
     def _take_differences(self, point: Point) -> None:
+        is_first = not self._has_learnt  # any pattern has then just been found at this point
         self._is_stale, self._spoilt, self._differenced, self._has_learnt = False, 0.0, point, True
         self._drift, self._steps_since = 0.0, 0
         if not len(self._elements.values):
@@ -328,7 +333,7 @@ class StructuredHessian(Hessian):
         elements.set_from_differences(taken, changes)
         self.flags = "d  "
         is_checked = self._is_searched & ~self._is_dense
-        if is_checked.any() and self._searches < MOST_SEARCHES:
+        if is_checked.any() and not is_first and self._searches < MOST_SEARCHES:
             self._check_patterns(point, base, steps, is_checked)
 
     def _check_patterns(self, point: Point, base: Reals, steps: Reals, rows: Mask) -> None:
