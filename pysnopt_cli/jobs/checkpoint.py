@@ -44,7 +44,7 @@ class CheckpointFile:
         if not saved:
             return None
         check_model(self.path, saved, problem, model)
-        lines = ["", f" Starting from the checkpoint in  {self.path}"]
+        lines = ["", f" Checkpoint to be input from file  {self.path}", " Starting from this basis"]
         if saved.memory and saved.settings != settings:
             lines.append(" Only its point is used, since the options or the version have changed")
             return Start(saved.basis, lines)

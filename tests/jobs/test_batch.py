@@ -95,7 +95,7 @@ def test_resume_runs_only_what_changed_or_is_missing():
 
 
 def continued(job):
-    return " Starting from th" in Path(f"out/{job}.print").read_text()
+    return "Starting from this basis" in Path(f"out/{job}.print").read_text()
 
 
 def test_resume_continues_a_job_at_a_limit_and_keeps_the_finished_though_the_limit_changes():
