@@ -25,6 +25,8 @@ from pysnopt_cli.solver.units import Units, natural_units
 FINEST_SHARE = 1e-5
 FINEST_RESIDUAL = 1e-13  # whatever the tolerance
 GRADIENT_SHARE = 0.01  # of a reduced gradient's terms: the duals carry the errors of the point too
+# Of the objective's unit, which overstates it where many columns share one unit, or terms cancel.
+LEAST_VARIATION = 1e-3
 CLEAR_SLOPE = 100.0  # times the finest reduced gradient: a smaller one may be a rounding error
 FAR = 1e3  # times its size: the move of a variable with no cost and no bound, until others block
 
@@ -141,7 +143,7 @@ class LinearJudge:
         movable = problem.lower[:n] < problem.upper[:n]
         slopes = np.abs(problem.cost) + np.abs(point.gradient - problem.cost)
         variation = min(float(slopes @ (size[:n] * movable)), abs(point.objective))
-        least = max(min(units.objective, 1.0), share * units.objective)
+        least = max(min(LEAST_VARIATION * units.objective, 1.0), share * units.objective)
         scales = DualScales(slope, np.minimum(unit, 1.0), horizon, max(variation, least))
         return dual_excess(point, scales, tolerance)
 

@@ -116,3 +116,13 @@ def test_a_stationary_point_of_a_nonconvex_qp_must_have_been_tried():
 def test_nothing_is_unbounded_in_a_huge_box():
     problem = make_lp([-1], [[1]], [0, 0], [1e18, INF])
     assert find(problem, Claim.UNBOUNDED, [0], [0], [1]) is Finding.FEASIBLE
+
+
+@pytest.mark.parametrize("unit", [1.0, 1e-8])
+def test_a_qp_whose_columns_share_one_unit_is_held_to_its_own_objective(unit):
+    n = 100  # the least of x'x / 2 with a sum of 1 is far below what a unit of one column adds
+    bounds = [0] * n + [1], [1] * (n + 1)
+    problem = make_lp([0] * n, [[1] * n], *bounds, quadratic=sparse(unit * np.eye(n)))
+    x = np.full(n, 1 / n)
+    assert is_optimal(problem, x, [unit / n])
+    assert not is_optimal(problem, x + np.resize([5e-9, -5e-9], n), [unit / n])
