@@ -14,7 +14,7 @@ from pysnopt_cli.solver.judge.explanation import explain_stall
 from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.judge.local import Optimality, violation_excess
 from pysnopt_cli.solver.judge.verdict import Finding, Verdict
-from pysnopt_cli.solver.judge.violation import is_least_violation, less_violation
+from pysnopt_cli.solver.judge.violation import has_run_away, is_least_violation, less_violation
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.nonlinear.differences import FORWARD
 from pysnopt_cli.solver.nonlinear.gate import Gate
@@ -214,7 +214,7 @@ class NonlinearJudge:
             gate.control.note("The violation is less far from here. Going on from there")
             start = _start_at(gate, lower, candidate)
             return replace(verdict, way_down=Start(start.basis))
-        if gate.doubted_rows - {gate.nonlinear_rows}:
+        if gate.doubted_rows - {gate.nonlinear_rows} or has_run_away(survey):
             return verdict
         return replace(verdict, finding=Finding.INFEASIBLE)
 

@@ -15,6 +15,7 @@ CANCELLED = 1e-3  # of a column's slope: a reduced gradient that curvature or ot
 LADDER_RUNG, MOST_RUNGS = 8.0, 24  # the search along the other columns
 MOST_SINGLES = 5  # of them that are also searched alone, the straightest first
 LESS = 0.5  # of the violation: what a point that disproves the claim leaves
+RUNAWAY = 1e3  # times their sizes at the start: a column and its terms that nothing calls for
 
 
 def is_least_violation(survey: Survey, is_cornered: bool) -> bool:
@@ -34,6 +35,31 @@ def is_least_violation(survey: Survey, is_cornered: bool) -> bool:
     tolerance = gate.control.options.major_feasibility_tolerance
     is_gross = bool((point.violation[n:] > tolerance**0.5 * survey.row_size).any())
     return is_cornered and functions.automatic_derivatives and has_kinks and is_gross
+
+
+def has_run_away(survey: Survey) -> bool:
+    """Whether a nonlinear column has gone so far that its terms in violated rows only cancel.
+
+    The slopes vanish along such an asymptote, which says nothing of the region that the model is
+    about. Terms that die away, as in exp(x) <= -1, and sizes that a row demands are no such case.
+    """
+    gate, x = survey.gate, np.abs(survey.evaluation.x)
+    if not gate.trail.visits:
+        return False
+    first, n = gate.trail.visits[0].evaluation, len(x)
+    is_far = x > RUNAWAY * np.maximum(np.abs(first.x), gate.first_typical)
+    is_far[gate.nonlinear_columns :] = False
+    if not is_far.any():
+        return False
+    activity, matrix = gate.activity(first), gate.jacobian(first)
+    row_size = np.abs(activity.clip(gate.problem.lower[n:], gate.problem.upper[n:]) - activity)
+    row_size += matrix.with_values(np.abs(matrix.value)).times(np.abs(first.x))
+    row_size += survey.point.violation[n:]
+    rows, terms = matrix.index, survey.magnitudes.value * x[gate.columns]
+    has_outgrown = terms > RUNAWAY * row_size[rows]
+    is_far[gate.columns[~has_outgrown & (terms > row_size[rows] / RUNAWAY)]] = False
+    is_violated = (survey.point.violation[n:] > 0) & (survey.duals != 0)
+    return bool((is_far[gate.columns] & has_outgrown & is_violated[rows]).any())
 
 
 def less_violation(survey: Survey) -> Evaluation | None:

@@ -235,3 +235,31 @@ def test_a_refusal_is_explained_by_its_worst_variable():
     court = Court(a.penalty(1e10))
     text = court.judge.explain(court.hear([1, 2, 0], [1e10], is_polished=True))
     assert "on its own scale column 'x1' is" in text and "Likely cause" in text
+
+
+def test_a_least_violation_on_an_asymptote_is_no_verdict():
+    times, data = np.array([1.0, 2.0, 3.0]), [1.0, 2.0, 4.0]  # 0.5 exp(t log 2) fits exactly
+
+    def curve(x):
+        growth = np.exp(times * x[1])
+        return x[0] * growth + x[2], np.column_stack((growth, x[0] * times * growth, np.ones(3)))
+
+    fit = make_problem(x0=[1.0, 1.0, 1.0], funcon=curve, funcon_lower=data, funcon_upper=data)
+    x = np.array([-1e5, -1.5e-5, 1e5])  # nearly the best straight line
+    for _ in range(3):
+        x[1:] += np.linalg.lstsq(curve(x)[1][:, 1:], data - curve(x)[0], rcond=None)[0]
+    assert find(fit, x, data - curve(x)[0], Claim.INFEASIBLE) is Finding.NOTHING
+
+
+def test_a_far_least_violation_stands_if_its_terms_die_away_or_a_row_demands_it():
+    decay = make_problem(
+        x0=[0.0], funcon=lambda x: (np.exp(x), [np.exp(x[0])]), funcon_upper=[-1.0]
+    )
+    assert find(decay, [-1e4], [-1], Claim.INFEASIBLE) is Finding.INFEASIBLE
+    apart = make_problem(
+        x0=[0.0],
+        funcon=lambda x: ([x[0], x[0]], np.ones((2, 1))),
+        funcon_lower=[1e4 + 1, -np.inf],
+        funcon_upper=[np.inf, 1e4 - 1],
+    )
+    assert find(apart, [1e4], [1, -1], Claim.INFEASIBLE) is Finding.INFEASIBLE
