@@ -1,5 +1,7 @@
 """The scales that a nonlinear model's first-order conditions are held to, from a survey."""
 
+import sys
+
 import numpy as np
 
 from pysnopt_cli.model.arrays import Mask, Reals
@@ -36,9 +38,10 @@ HOPELESS, AMPLY = 1e3, 0.1
 def violation_excess(survey: Survey, is_polished: bool, as_given: bool = False) -> Excess:
     """violation_i <= tolerance max(min(own size, 1 or the leeway), TERM_SHARE terms)."""
     gate, point, x = survey.gate, survey.point, survey.evaluation.x
-    if not point.violation.any():
-        return Excess()
     options, n = gate.control.options, len(x)
+    finest = min(options.minor_feasibility_tolerance, options.major_feasibility_tolerance)
+    if (point.violation - finest * (TERM_SHARE * point.value_terms)).max(initial=0.0) <= 0:
+        return Excess()
     nonlinear = slice(n, n + gate.nonlinear_rows)
     size = np.concatenate((survey.span, survey.row_size))
     given = np.ones(len(size))
@@ -54,6 +57,8 @@ def violation_excess(survey: Survey, is_polished: bool, as_given: bool = False) 
 
 class Optimality:
     """`ratio` is the largest multiple of what a test allows, and `variable` is whose it is.
+
+    SNOPT's test is left out of them where all the tests hold.
 
     A polished point is one from which the method has gone on at length for no gain. Only then does
     the objective's variation since the start count, which a steep start inflates.
@@ -74,7 +79,7 @@ class Optimality:
             whole = min(whole, STEEP_START * local_variation)
             variation = max(local_variation, UNPOLISHED_SUM * whole)
             typical = min(typical, max(local_variation, UNPOLISHED * whole))
-        distance = np.concatenate((survey.size, np.maximum(survey.row_size, np.finfo(float).tiny)))
+        distance = np.concatenate((survey.size, np.maximum(survey.row_size, sys.float_info.min)))
         share = POLISHED_NEGLIGIBLE if is_polished else NEGLIGIBLE
         worth = typical / np.maximum(survey.size, LEAST_SIZE * gate.typical)
         columns = survey.slope + CURVED * (survey.slope - point.gradient_terms[:n])
@@ -94,11 +99,15 @@ class Optimality:
             is_loose = (point.room > 0) | (np.abs(point.reduced_gradient) < doubt)
             is_loose &= gate.problem.lower < gate.problem.upper
             own = max(own, largest_excess(doubt * is_loose, tolerance * slope))
+        allowed = tolerance * np.abs(survey.duals).max(initial=1.0)
+        if own.ratio <= 1 and (point.gap <= allowed).all():
+            (self.ratio, self.variable), self.wants_probe = own, False
+            return
         # SNOPT's test, unless it asks for less than the rounding error.
         local = self._with_rows(survey.slope)
         pressing = np.abs(point.reduced_gradient) * np.minimum(point.room / distance, 1.0)
         gap = np.where(pressing > ROUNDING * local + 3 * doubt, point.gap, 0.0)
-        snopt = largest_excess(gap, tolerance * np.abs(survey.duals).max(initial=1.0))
+        snopt = largest_excess(gap, allowed)
         if snopt.ratio > NEARLY and largest_excess(pressing, tolerance * local).ratio <= 1:
             snopt = snopt._replace(ratio=NEARLY)  # the units alone make it more than that
         self.ratio, self.variable = max(own, snopt)
@@ -116,6 +125,8 @@ class Optimality:
     def _with_rows(self, columns: Reals) -> Reals:
         """A row's slope is the largest dual that none of its columns would notice."""
         magnitudes = self._survey.magnitudes
+        if not magnitudes.row_count:
+            return columns
         noticed = np.zeros(magnitudes.row_count)
         np.fmax.at(noticed, magnitudes.index, magnitudes.value / columns[self._survey.gate.columns])
         return np.concatenate((columns, 1 / noticed))

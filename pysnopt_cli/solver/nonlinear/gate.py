@@ -22,6 +22,7 @@ from pysnopt_cli.solver.nonlinear.trail import Evaluation, Trail
 from pysnopt_cli.solver.starting import suggested_start
 
 REMEMBERED = 3  # evaluations: a method seldom goes back further than this
+SHORT = 40  # entries: Python adds up fewer in less time than a call of numpy takes
 
 
 class Gate:
@@ -66,10 +67,10 @@ class Gate:
     def evaluate(self, x: Reals, derivatives: bool) -> Evaluation | None:
         """None where the model is undefined. Missing derivatives are not estimated."""
         values, with_derivatives = self._call(x, derivatives or self.is_eager)
-        if not math.isfinite(values.objective + values.constraints.sum()):
+        if not math.isfinite(values.objective + total(values.constraints)):
             return None
         supplied = values if with_derivatives else None
-        whole = with_derivatives and math.isfinite(values.gradient.sum() + values.jacobian.sum())
+        whole = with_derivatives and math.isfinite(total(values.gradient) + total(values.jacobian))
         self._recent.append(found := Evaluation(x, values, supplied, whole))
         return found
 
@@ -112,12 +113,9 @@ class Gate:
     def recall(self, x: Reals) -> Evaluation | None:
         """The fullest evaluation that is remembered at this very point."""
         key = x.tobytes()
-        known = (
-            *reversed(self._recent),
-            *(visit.evaluation for visit in self.trail.latest_first()),
-        )
+        known = [*reversed(self._recent), *[it.evaluation for it in self.trail.latest_first()]]
         return max(
-            (it for it in known if it.x.tobytes() == key),
+            [it for it in known if it.x.tobytes() == key],
             key=lambda it: (it.has_derivatives, it.stage),
             default=None,
         )
@@ -140,7 +138,7 @@ class Gate:
         problem = self.problem
         gradient = problem.cost + (problem.quadratic.times(at.x) if problem.quadratic else 0.0)
         gradient[: len(at.values.gradient)] += at.values.gradient
-        return self.sense * gradient
+        return -gradient if problem.maximize else gradient
 
     def activity(self, at: Evaluation) -> Reals:
         """Ax + c."""
@@ -237,9 +235,13 @@ def _is_domain_error(halt: HaltError) -> bool:
     return isinstance(halt.__cause__ and halt.__cause__.__cause__, ArithmeticError | ValueError)
 
 
+def total(values: Reals) -> float:
+    return float(sum(values.tolist()) if len(values) < SHORT else values.sum())
+
+
 def stack(values: FunctionValues) -> Reals:
     """The nonlinear rows, and then the objective as one more."""
-    return np.append(values.constraints, values.objective)
+    return np.concatenate((values.constraints, (values.objective,)))
 
 
 def merge(constant: SparseMatrix, varying: SparseMatrix) -> tuple[SparseMatrix, Indices]:

@@ -40,8 +40,10 @@ def lower_point_nearby(survey: Survey, held: Mask, curves_upwards: bool) -> Eval
     if not curves_upwards:
         suspect |= free & (np.abs(x - first) <= SAME * survey.span)
         twins = _twins(x / np.where(first != 0, first, survey.typical), free & ~suspect)
-        suspect[twins] = True
-        signs[twins] = np.resize((1.0, -1.0), len(twins)) * np.where(first[twins] < 0, -1, 1)
+        if len(twins):
+            suspect[twins] = True
+            signs[twins] = np.where(first[twins] < 0, -1, 1)
+            signs[twins[1::2]] *= -1
     if not suspect.any():
         return None
     look = _Look(survey, held)
@@ -60,6 +62,8 @@ def beyond_a_cusp(survey: Survey) -> Evaluation | None:
     The objective may then fall straight through the point. This one is lower, but not feasible.
     """
     gate, x, gradient = survey.gate, survey.evaluation.x, survey.point.gradient
+    if not gate.nonlinear_rows:
+        return None
     slopes = np.abs(gradient)
     suspect = survey.dual_slope > VANISHING * survey.point.gradient_terms[: len(x)]
     suspect &= np.abs(survey.point.reduced_gradient[: len(x)]) < slopes / 2
@@ -75,12 +79,16 @@ def beyond_a_cusp(survey: Survey) -> Evaluation | None:
 
 def _twins(growth: Reals, among: Mask) -> Places:
     """The columns that have grown by the same factor as another, with equals side by side."""
-    columns = np.flatnonzero(among)
-    columns = columns[np.argsort(growth[columns], kind="stable")]
+    columns = among.nonzero()[0]
+    if len(columns) < 2:
+        return columns[:0]
+    columns = columns[growth[columns].argsort(kind="stable")]
     sorted_growth = growth[columns]
-    tolerance = max(BY_CHANCE / max(len(columns), 1) ** 2, IN_STEP)
-    same = np.diff(sorted_growth) <= tolerance * np.maximum(np.abs(sorted_growth[1:]), LEAST_GROWTH)
-    return columns[np.append(same, False) | np.append(False, same)] if len(columns) else columns
+    tolerance = max(BY_CHANCE / len(columns) ** 2, IN_STEP)
+    lesser, greater = sorted_growth[:-1], sorted_growth[1:]
+    same = np.zeros(len(columns) + 1, bool)  # as the one before
+    same[1:-1] = greater - lesser <= tolerance * np.maximum(np.abs(greater), LEAST_GROWTH)
+    return columns[same[1:] | same[:-1]]
 
 
 class _Look:

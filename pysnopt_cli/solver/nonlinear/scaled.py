@@ -11,7 +11,7 @@ from pysnopt_cli.model.basis import Basis
 from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.candidate import Candidate, Claim
 from pysnopt_cli.solver.control import HaltError, Reason
-from pysnopt_cli.solver.nonlinear.gate import Gate
+from pysnopt_cli.solver.nonlinear.gate import Gate, total
 from pysnopt_cli.solver.nonlinear.kernels import Assembly
 from pysnopt_cli.solver.nonlinear.trail import Evaluation
 
@@ -25,7 +25,7 @@ class Scales(NamedTuple):
     objective: float = 1.0
 
     def as_memory(self) -> Memory:
-        return {"units": np.append(self.variables, self.objective)}
+        return {"units": np.concatenate((self.variables, (self.objective,)))}
 
     @classmethod
     def from_memory(cls, memory: Memory | None) -> Self | None:
@@ -126,7 +126,7 @@ class ScaledModel:
         """The Lagrangian's exact one on the gate's pattern, or None where it is undefined."""
         multipliers = -pi[: self.nonlinear_rows] / self.row_units[: self.nonlinear_rows]
         values = self.gate.hessian(point.evaluation.x, self.weight, multipliers)
-        return values * self._hessian_factors if math.isfinite(values.sum()) else None
+        return values * self._hessian_factors if math.isfinite(total(values)) else None
 
     def measure(self, point: Point, pi: Reals) -> Errors:
         assembly = self._assembly

@@ -44,7 +44,9 @@ class Survey:
         self.point = Measurement(problem, x, duals, values)
         self.duals = self.point.reduced_gradient[n:]
         extent = np.maximum(gate.trail.extent, np.abs(x))
-        seen = (extent / LEAST_SIZE).clip(LEAST_TYPICAL * gate.typical, gate.typical)
+        seen = np.minimum(
+            np.maximum(extent / LEAST_SIZE, LEAST_TYPICAL * gate.typical), gate.typical
+        )
         self.typical = np.where(extent > UNMOVED * gate.typical, seen, gate.typical)
         own = np.minimum(np.abs(x), gate.differences.lengths)
         self.size = np.maximum(own, LEAST_SIZE * self.typical)
@@ -235,4 +237,7 @@ def lower_median(sizes: Reals) -> float:
     """Of those that are positive. Zero if none is."""
     positive = sizes[sizes > 0]
     middle = (len(positive) - 1) // 2
-    return float(np.partition(positive, middle)[middle]) if len(positive) else 0.0
+    if middle < 0:
+        return 0.0
+    positive.partition(middle)
+    return float(positive[middle])

@@ -36,6 +36,11 @@ HIDDEN = 1e-3  # of the objective's variation: a gain that the method can hardly
 def first_units(gate: Gate, x: Reals) -> Scales:
     """Before the functions have been called: from the start, the bounds and the linear rows."""
     matrix = gate.problem.matrix
+    if gate.nonlinear_rows == matrix.row_count:
+        start, rows = np.zeros(len(x) + 1, np.int32), np.ones(matrix.row_count)
+        empty = SparseMatrix(len(rows), start, matrix.index[:0], matrix.value[:0])
+        gate.typical[:] = _column_sizes(gate, x, empty, np.zeros(len(rows)), None)
+        return _as_asked(gate, empty, rows, 1.0)
     linear = matrix.select(matrix.index >= gate.nonlinear_rows)
     violation, distance = _distances(gate, linear.times(x))
     violation[: gate.nonlinear_rows] = distance[: gate.nonlinear_rows] = 0.0
@@ -125,6 +130,11 @@ def _column_sizes(
     farthest = np.maximum(np.abs(lower), np.abs(upper))
     if n and np.minimum(size, farthest).min() * NEAR_ONE >= 1 and size.max() <= LARGE_START:
         return np.ones(n)
+    is_silent = gradient is None and not len(matrix.index)  # nothing but the sizes can speak
+    if is_silent and n and farthest.min() * NEAR_ONE >= 1:
+        largest = size.max()
+        if largest <= LARGE_START and (largest == 0 or largest * DERIVED >= 1):
+            return np.ones(n)
     entries, columns = np.abs(matrix.value), matrix.entry_columns()
     rounding = (
         NEGLIGIBLE * size.max(initial=0.0) * np.bincount(matrix.index, entries, len(violation))
@@ -161,6 +171,8 @@ def _column_sizes(
 
 def _refute_sizes(gate: Gate, at: Evaluation, matrix: SparseMatrix, gradient: Reals) -> None:
     """A slope that is nearly zero by chance suggests a huge size. A trial move shows that."""
+    if gate.typical.max(initial=0.0) <= DERIVED:
+        return
     order = gate.nonlinear_columns
     guessed = (gate.typical > DERIVED * np.maximum(np.abs(at.x), 1.0))[:order]
     if not guessed.any():
@@ -189,6 +201,8 @@ def _steepest_entries(gate: Gate, matrix: SparseMatrix, gradient: Reals) -> Real
 
 def _row_units(matrix: SparseMatrix, columns: Reals, x: Reals, distance: Reals) -> Reals:
     """A steep row is scaled down. One is scaled up if its terms and its slack are all small."""
+    if not matrix.row_count:
+        return np.ones(0)
     entries, owners = np.abs(matrix.value), matrix.entry_columns()
     steepest = np.zeros(matrix.row_count)
     np.maximum.at(steepest, matrix.index, entries * columns[owners])

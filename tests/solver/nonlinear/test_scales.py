@@ -100,3 +100,19 @@ def test_a_table_of_differences_finds_the_noise_under_a_cubic():
     t = np.arange(200.0)[:, None]
     noise = 1e-3 * np.random.default_rng(0).standard_normal(t.shape)
     assert table_noise(t**3 + noise) == pytest.approx([1e-3], rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("x0", "upper", "units"),
+    [
+        ([0, 0], [np.inf, 1], [1, 1]),
+        ([0, 3], [np.inf, 5], [1, 1]),
+        ([0, 4096], [np.inf, np.inf], [1, 4096]),
+        ([0, 1], [2.0**-10, 5], [2.0**-10, 1]),
+        ([2.0**-20, 2.0**-20], [1, 1], [2.0**-20, 2.0**-20]),
+    ],
+)
+def test_without_linear_rows_the_first_units_come_from_the_start_and_the_bounds(x0, upper, units):
+    problem = make_problem(x0=x0, funobj=lambda x: x @ x, lower=[0, 0], upper=upper)
+    gate = Gate(problem, RunControl(Options()))
+    assert first_units(gate, np.array(x0, float)).variables.tolist() == units
