@@ -8,6 +8,7 @@ import click
 COMMANDS = (
     "solve",
     "nonlinear",
+    "applications",
     "units",
     "compare",
     "derivatives",

@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -89,17 +89,20 @@ def remarks(verdict: Verdict) -> str:
 
 
 def save(rows: Sequence[Row], peer: str | None, path: Path) -> None:
-    """A tab-separated file with a line for each run."""
+    pairs = ((row.name, (("pysnopt", row.ours), (peer or "", row.peer))) for row in rows)
+    save_runs(((name, solver, run) for name, pair in pairs for solver, run in pair if run), path)
+
+
+def save_runs(runs: Iterable[tuple[str, str, Run]], path: Path) -> None:
+    """A tab-separated file with a line for each run, given with its model and its solver."""
     counts = ("inform", "seconds", "iterations", "major_iterations", "evaluations")
     measures = ("solved", "objective", "violation", "remark", "refusal")
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(["model", "solver", "verdict", "status", *counts, *measures])
-        for row in rows:
-            for solver, run in ("pysnopt", row.ours), (peer, row.peer):
-                if run:
-                    writer.writerow(
-                        [row.name, solver, run.verdict.word, run.answer.status]
-                        + [getattr(run.answer, name) for name in counts]
-                        + [getattr(run.verdict, name) for name in measures]
-                    )
+        for model, solver, run in runs:
+            writer.writerow(
+                [model, solver, run.verdict.word, run.answer.status]
+                + [getattr(run.answer, name) for name in counts]
+                + [getattr(run.verdict, name) for name in measures]
+            )
