@@ -13,6 +13,7 @@ nav:
       - routines.md
       - sqp.md
       - methods.md
+      - starts.md
       - verdicts.md
       - clients.md
       - modelling-languages.md

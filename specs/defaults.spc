@@ -20,6 +20,7 @@ Begin defaults
 
 * Method
    Method Automatic
+   Starts                          1
    Threads                         0
 
 * Simplex

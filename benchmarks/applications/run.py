@@ -46,7 +46,7 @@ def run_pysnopt(task: Task, reference: dict[str, str], independent: bool) -> Run
     began = task.clock()
     problem = read_model(task.path, task.options)
     reading = task.clock() - began
-    share = SEARCH_SHARE if "starts" in vars(task.options) else 1.0
+    share = SEARCH_SHARE if task.options.starts > 1 else 1.0
     left = max(share * task.time_limit - reading, 1e-3)
     answer = pysnopt.solve(problem, task._replace(time_limit=left))
     answer = answer._replace(seconds=reading + answer.seconds)

@@ -151,7 +151,8 @@ class Stage:
         solution = None
         if (problem := self._reading.problem) and failure.exit.has_solution:
             unmoved = self._options.replace(iterations_limit=0, presolve=False, crash_option=0)
-            solution = solve(replace(problem, functions=None), unmoved).solution
+            linear = replace(problem, functions=None)
+            solution = solve(linear, unmoved.replace(starts=None)).solution
         message = failure.exit.message(failure.count)
         return Result(exit=failure.exit, message=message, solution=solution, counts=Counts())
 

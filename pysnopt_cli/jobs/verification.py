@@ -63,4 +63,4 @@ def _without_linear_rows(problem: Problem) -> Problem:
 
 
 def _unlimited(options: Options) -> Options:
-    return options.replace(iterations_limit=None, time_limit=None)
+    return options.replace(iterations_limit=None, time_limit=None, starts=None)

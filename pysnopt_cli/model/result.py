@@ -1,7 +1,7 @@
 """What a solve returns. Everything is unscaled, and in the model's own order and sense."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.snapshot import Memory
+
+if TYPE_CHECKING:
+    from pysnopt_cli.model.optima import Starts
 
 
 class Largest(NamedTuple):
@@ -70,6 +73,7 @@ class Result:
     notes: tuple[str, ...] = ()  # from the Python interface: the log's remarks, such as a traceback
     # For a checkpoint file. Empty if the point says all, and None if there is nothing new to save.
     memory: Memory | None = None
+    starts: "Starts | None" = None  # under `Starts N`, on a model that may have several optima
 
     @property
     def inform(self) -> int:

@@ -77,6 +77,13 @@ def _record(
             "dual": numbers(solution.duals),
             "state": states[n:],
         }
+    if starts := result.starts:
+        optima = [
+            {"objective": it.objective, "inform": it.inform, "starts": it.starts}
+            | {"value": numbers(it.x)}
+            for it in starts.optima
+        ]
+        record["starts"] = {"asked": starts.asked, "made": starts.made, "optima": optima}
     return record
 
 

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -59,7 +60,12 @@ def solve(
         space_saves(problem, control)
         # The judge refuses whatever has overflowed.
         with np.errstate(all="ignore"), hearing(control.poll_midway):
-            return _go_on(problem, control, basis, memory)
+            solve_first = partial(_go_on, control=control, basis=basis, memory=memory)
+            if control.options.starts == 1:
+                return solve_first(problem)
+            from pysnopt_cli.solver.starts.search import solve_from_starts
+
+            return solve_from_starts(problem, control, solve_first, _run)
     except ExitError as error:
         if error.cause:
             control.notify(Note(error.cause))

@@ -56,6 +56,7 @@ WITNESSES = {
     "Unbounded objective value 0.01": "growth",
     "Unbounded step size 0.01": "valley",
     "Method Interior": "qp",
+    "Starts 2": "hs71",
     "Simplex method Primal": "dual",
     "Scale option 0": "dual",
     "Scale tolerance 0.01": "scaled",

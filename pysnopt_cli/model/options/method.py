@@ -18,10 +18,17 @@ class MethodOptions:
             "Method Interior": "interior",
         },
     )
+    starts = Integer(
+        "Starts",
+        1,
+        "Solve a nonconvex model from this many points, its own first, and report the best.",
+        least=1,
+        snopt="-",
+    )
     threads = Integer(
         "Threads",
         0,
-        "The most for an interior method's factorizations; the answer is the same with any. 0 is"
+        "The most for factorizations and further starts; the answer is the same with any. 0 is"
         " the cores, up to 8, on the command line, and 1 in a batch or from Python.",
         snopt="-",
     )
