@@ -88,8 +88,10 @@ def minimize(
     )
     settings = _options(tol, maxiter, options)
     result = solve(problem, settings, basis=basis, log=sys.stdout if disp or verbose else None)
-    if raised:
+    if raised and not result.starts:
         raise raised[0]
+    if raised and result.exit is Exit.UNDEFINED_FUNCTIONS:  # else they were undefined points
+        raise raised[-1]
     if objective.has_strayed:
         _warn("keep_feasible was not kept: fun was called outside the bounds")
     return _as_scipy(result, problem, objective, rows, x)

@@ -212,5 +212,5 @@ def test_minimize_raises_only_what_has_ended_the_search():
         return x[0] - math.log(x[0])
 
     assert pysnopt_cli.minimize(fun, np.array([0.9]), bounds=[(-50, 2)], starts=6).success
-    with pytest.raises(ValueError, match="math domain|expected a positive"):
+    with pytest.raises(ValueError, match=r"math domain|expected a positive"):
         pysnopt_cli.minimize(fun, np.array([-1.0]), bounds=[(-50, 2)], starts=6)

@@ -58,9 +58,8 @@ class Region:
         if largest > NEGLIGIBLE or self.given.any():  # else they may be the rounding of zeros
             self._usual = float(np.median(size[size > NEGLIGIBLE * largest]))
         size = np.where(size > NEGLIGIBLE * self._usual, size, self._usual)
-        self.size = np.where(
-            self._lower < self._upper, size.clip(0, self._upper - self._lower), size
-        )
+        width = self._upper - self._lower
+        self.size = np.where(width > 0, np.minimum(size, width), size)
 
     def point(self, number: int, best: Reals) -> Reals:
         """The number chooses the move, and is the seed."""
