@@ -67,9 +67,9 @@ class Standings:
         rank, theirs = _rank(result), _rank(other)
         if rank != theirs or not rank:
             return rank > theirs
-        if result.exit in SOLVED and not self.gains(other, result) and result.inform < other.inform:
+        if not self.gains(other, result) and _roughness(result) < _roughness(other):
             return True
-        is_rougher = result.inform > other.inform and self._coincide(result, other)
+        is_rougher = _roughness(result) > _roughness(other) and self._coincide(result, other)
         return self.gains(result, other) and not is_rougher
 
     def _group(self, number: int, result: Result) -> None:
@@ -91,6 +91,11 @@ def _rank(result: Result) -> int:
     if result.exit is Exit.UNBOUNDED:
         return 3
     return 2 if result.exit in SOLVED else int(is_feasible(result))
+
+
+def _roughness(result: Result) -> tuple[int, bool]:
+    """What decides between equal objectives. An optimum need hold its rows only on their scale."""
+    return result.inform if result.exit in SOLVED else 0, not is_feasible(result)
 
 
 def _objective(result: Result) -> float:
