@@ -16,7 +16,8 @@ from benchmarks.process import PYSNOPT, measure
 def main(model: Path, repeats: int, cpu: bool) -> None:
     """Time a piped solve of a small model beside importing numpy and click.
 
-    Use an ordinary install: an editable one looks for changes each time that it starts.
+    Use an ordinary install, which has its bytecode. An editable one looks for changes each time
+    that it starts.
     """
     ours, floor = [], []
     for _ in range(repeats):

@@ -2,7 +2,7 @@
 
 import sys
 
-from pysnopt_cli.cli import main
+from pysnopt_cli.cli import command
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(command())

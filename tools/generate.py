@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from pysnopt_cli.cli.group import COMMANDS, pysnopt
+from pysnopt_cli.cli.dispatch import COMMANDS
+from pysnopt_cli.cli.group import pysnopt
 from pysnopt_cli.model.options import TABLE
 from pysnopt_cli.report.explanations import EXPLANATIONS, titles
 from pysnopt_cli.report.keywords import other_spellings, snopt_default_text, values_text

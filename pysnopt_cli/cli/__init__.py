@@ -4,10 +4,13 @@ It imports next to nothing until it can catch a failure: Python's own status for
 here means infeasible.
 """
 
+import atexit
 import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from types import ModuleType
 from typing import NoReturn
 
 from pysnopt_cli.jobs import THREAD_COUNTS
@@ -16,8 +19,38 @@ _OUT_OF_MEMORY = 44  # the EXIT for too little storage to start
 _INTERNAL_FAULT = 70
 
 
+# These load other people's code, which may count on an orderly end to close its files.
+_GUESTS = (
+    "pysnopt_cli.formats.functions",
+    "pysnopt_cli.formats.nl.libraries",
+    "pysnopt_cli.jobs.batch",
+    "matplotlib",
+)
+_GUESTS_FLAGS = "--functions", "--plot", "--scheduler"
+# All that these do is to give numpy's compiled functions their docstrings.
+_NUMPY_MANUAL = "numpy._core._add_newdocs", "numpy._core._add_newdocs_scalars"
+
+
+def command() -> int:
+    """The `pysnopt` command, which has its process to itself.
+
+    numpy's docstrings, and taking the interpreter apart, each cost as much as a small solve.
+    """
+    if not any(word.startswith(_GUESTS_FLAGS) for word in sys.argv[1:]):
+        for name in _NUMPY_MANUAL:
+            sys.modules.setdefault(name, ModuleType(name))
+    code = main()
+    if _is_alone():
+        with suppress(OSError, ValueError):
+            atexit._run_exitfuncs()
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(code)
+    return code
+
+
 def main() -> int:
-    """The `pysnopt` command."""
+    """Carry out the process's command line, and return its exit status."""
     for name in THREAD_COUNTS:
         os.environ.setdefault(name, "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
@@ -35,7 +68,8 @@ def main() -> int:
         _end(b"pysnopt: error: out of memory\n", _OUT_OF_MEMORY)
     except Exception as error:
         _end(f"pysnopt: error: cannot start: {error!a}\n".encode(), _INTERNAL_FAULT)
-    gc.freeze()  # nor is there any point in collecting on the way out
+    if _is_alone():
+        gc.freeze()  # nor is there any point in collecting on the way out
     return code
 
 
@@ -49,7 +83,7 @@ def run(arguments: Sequence[str]) -> int:
     prepare_streams()
     try:
         with StopRequest() as stop, recognising_shortage():
-            from pysnopt_cli.cli.group import dispatch
+            from pysnopt_cli.cli.dispatch import dispatch
 
             return dispatch(arguments, stop)
     except OutOfTime:
@@ -64,6 +98,10 @@ def run(arguments: Sequence[str]) -> int:
     except Exception:
         complain(status.fault_report())
         return status.INTERNAL_FAULT
+
+
+def _is_alone() -> bool:
+    return sys.modules.keys().isdisjoint(_GUESTS)
 
 
 def _end(last_words: bytes, code: int) -> NoReturn:

@@ -80,7 +80,7 @@ def run_ampl(arguments: Sequence[str], stop: StopRequest) -> int:
     if arguments[0] in _QUESTIONS:
         say(*_answer(arguments[0]))
         return 0
-    from pysnopt_cli.cli.solve import open_console
+    from pysnopt_cli.cli.console import open_console
     from pysnopt_cli.jobs.ampl.keys import WRITE_SOL, read_keys
     from pysnopt_cli.jobs.ampl.run import job_for, run_for_caller
 

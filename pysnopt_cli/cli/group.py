@@ -1,8 +1,6 @@
 """The `pysnopt` command group. Each command is imported when it is named."""
 
-import errno
 import os
-import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
@@ -11,8 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pysnopt_cli.cli.ampl import run_ampl, wants_ampl
-from pysnopt_cli.cli.screen import abandon, complain
+from pysnopt_cli.cli.dispatch import COMMANDS
 from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.signals import StopRequest
 from pysnopt_cli.model.version import __version__
@@ -20,7 +17,6 @@ from pysnopt_cli.model.version import __version__
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-COMMANDS = ("solve", "batch", "compare", "check", "convert", "options", "explain", "as-snopt")
 _OWN_FLAGS = ("--help", "-h", "--version")
 _EXAMPLES = """\b
 Examples:
@@ -113,13 +109,11 @@ def pysnopt() -> None:
     """
 
 
-def dispatch(arguments: Sequence[str], stop: StopRequest) -> int:
-    """Run a command. click's `main` would end with 1 or 2, which here are EXITs."""
-    if os.environ.get("_PYSNOPT_COMPLETE"):
+def run_command(arguments: Sequence[str], stop: StopRequest, is_completing: bool) -> int:
+    """click's `main` would end with 1 or 2, which here are EXITs."""
+    if is_completing:
         pysnopt.main(arguments, "pysnopt")
     try:
-        if wants_ampl(arguments, COMMANDS):
-            return run_ampl(arguments, stop)
         with pysnopt.make_context("pysnopt", list(arguments), obj=stop) as context:
             return pysnopt.invoke(context) or 0
     except click.exceptions.Exit:  # --help, --version
@@ -128,11 +122,3 @@ def dispatch(arguments: Sequence[str], stop: StopRequest) -> int:
         with suppress(OSError):
             error.show()
         return status.BAD_USAGE
-    except status.RefusedError as error:
-        complain(str(error))
-        return error.status
-    except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.ENOSPC):
-            raise
-        abandon(sys.stdout)
-        return status.WRITE_FAILED

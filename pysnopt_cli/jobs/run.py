@@ -5,7 +5,6 @@ from functools import partial
 
 from pysnopt_cli.jobs import status
 from pysnopt_cli.jobs.bases import Start, choose_start
-from pysnopt_cli.jobs.extras import check_plot
 from pysnopt_cli.jobs.job import Console, Job, Outcome
 from pysnopt_cli.jobs.memory import recognising_shortage
 from pysnopt_cli.jobs.outputs import Outputs
@@ -39,6 +38,8 @@ def _run_blocks(job: Job, console: Console, outputs: Outputs, stop: StopRequest)
         blocks = read_settings(job)
     check_paths(job, [settings.options for settings in blocks])
     if job.plot:
+        from pysnopt_cli.jobs.extras import check_plot
+
         check_plot(job.plot)
     if job.conflict:
         from pysnopt_cli.jobs.convert import conflict_format

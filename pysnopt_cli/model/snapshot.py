@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from numpy.typing import NDArray
+from pysnopt_cli.model.arrays import NDArray
 
 # No array is changed later. A name has no blank, and reads like a path: "hessian/values".
 Memory: TypeAlias = Mapping[str, NDArray[Any]]

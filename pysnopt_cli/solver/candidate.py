@@ -28,7 +28,7 @@ class Start(NamedTuple):
     memory: Memory | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Candidate:
     """Unscaled, and in the model's own sense. Why a method stopped is kept apart from its claim."""
 

@@ -27,7 +27,6 @@ from pysnopt_cli.solver.elasticity import (
     VIOLATION_ALONE,
     violation_weight,
 )
-from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.judge.verdict import Finding
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.planning import Method, Run
@@ -128,6 +127,8 @@ def _test_of_interior(
     run: Run, model: Restatement, solved: Problem
 ) -> Callable[[Reals, Reals], bool]:
     """An LP is finished by the simplex method, so its test need not be on the model itself."""
+    from pysnopt_cli.solver.judge.linear import LinearJudge
+
     is_final = solved.quadratic is not None
     problem = run.problem if is_final else solved
     judge = LinearJudge(problem, run.control.options, run.units if is_final else None)

@@ -14,14 +14,14 @@ from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.candidate import Proposals, Start
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.verdict import Verdict
-from pysnopt_cli.solver.units import Units, natural_units
 
 if TYPE_CHECKING:
     from pysnopt_cli.solver.nonlinear.gate import Gate
     from pysnopt_cli.solver.restatement import Restatement
+    from pysnopt_cli.solver.units import Units
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Run:
     """One solve, as far as it has come."""
 
@@ -44,8 +44,10 @@ class Run:
         return vars(self).get("linear")
 
     @cached_property
-    def units(self) -> Units:
+    def units(self) -> "Units":
         """Of an LP or a QP."""
+        from pysnopt_cli.solver.units import natural_units
+
         return natural_units(self.problem)
 
     @cached_property

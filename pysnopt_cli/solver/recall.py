@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pysnopt_cli.model.arrays import NDArray
 from pysnopt_cli.model.snapshot import Memory
 
 _NUMBERS = bool, int, float, np.bool_, np.number

@@ -20,7 +20,6 @@ from pysnopt_cli.solver.candidate import Candidate
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.driver import decide
 from pysnopt_cli.solver.hearing import hearing
-from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.nonlinear_methods import LARGE
 from pysnopt_cli.solver.planning import Run
@@ -119,6 +118,8 @@ def _run(
     if options.feasible_point:
         run.problem = replace(problem, cost=np.zeros(problem.column_count), quadratic=None)
     plan = LINEAR if run.problem.quadratic is None else QUADRATIC
+    from pysnopt_cli.solver.judge.linear import LinearJudge
+
     judge = LinearJudge(run.problem, options, run.units, lambda: run.is_convex)
     exit, verdict = decide(run, plan, judge, memory)
     if exit is Exit.OPTIMAL and not run.is_convex:
@@ -139,12 +140,12 @@ def _run_nonlinear(run: Run, memory: Memory | None) -> Result:
 
 def _import_methods(problem: Problem) -> None:
     """Those that are likely to run, so that the solve does not have that on its clock."""
-    names = ["restatement", "simplex.propose"]
+    names = ["judge.linear", "restatement", "simplex.propose"]
     if problem.functions is not None:
         first = "sqp.propose" if problem.column_count < LARGE else "interior.propose"
         names = [first, "judge.nonlinear"]
     elif problem.quadratic is not None:
-        names = ["restatement", "qp.propose", "qp.convexity", "interior.convex_run"]
+        names = ["judge.linear", "restatement", "qp.propose", "qp.convexity", "interior.convex_run"]
     for name in names:
         import_module(f"pysnopt_cli.solver.{name}")
 

@@ -6,7 +6,7 @@ import pytest
 from support.command import DIET, PROBLEMS, files_here, pysnopt
 
 from pysnopt_cli import cli
-from pysnopt_cli.cli.group import COMMANDS
+from pysnopt_cli.cli.dispatch import COMMANDS
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.options import TABLE
 

@@ -5,7 +5,6 @@ import sys
 from typing import NamedTuple
 
 from pysnopt_cli.formats.doubts import Doubts, quoted
-from pysnopt_cli.formats.kinds import guess_kind
 
 MAX_COUNT = 100_000_000  # of variables, rows, objectives or defined variables
 
@@ -38,6 +37,8 @@ def read_header(data: bytes, doubts: Doubts) -> Header:
     first = _words(found[1]) if found else []
     kind = _FIRST_WORD.fullmatch(first[0]) if first else None
     if not (found and kind):
+        from pysnopt_cli.formats.kinds import guess_kind
+
         guess = guess_kind(data)
         what = f"seems to be {guess}" if guess else "does not begin with a line like 'g3 1 1 0'"
         raise doubts.fault(1, f"this is not a .nl model: it {what}")

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pysnopt_cli.formats.nl.reader import NlModel
 from pysnopt_cli.formats.nl.states import status_of
+from pysnopt_cli.model.arrays import NDArray
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.result import Result, Solution
 

@@ -1,7 +1,5 @@
 """IPOPT's commonest keys, so that a script written for it needs only the solver's name changed."""
 
-from pysnopt_cli.formats.specs.line import read_line
-
 _KEYWORDS = {
     "constr_viol_tol": "Major feasibility tolerance",
     "max_cpu_time": "Time limit",
@@ -39,6 +37,8 @@ def is_its_own(key: str) -> bool:
 
 def specs_lines(key: str, value: str) -> list[str]:
     """What a key of `MEANINGS` says. Raises ValueError."""
+    from pysnopt_cli.formats.specs.line import read_line
+
     if key in _CHOICES:
         if value.lower() not in _CHOICES[key]:
             raise ValueError("the value must be one of " + ", ".join(_CHOICES[key]))

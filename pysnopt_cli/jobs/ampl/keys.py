@@ -4,14 +4,21 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from pysnopt_cli.formats.specs.line import read_line
-from pysnopt_cli.formats.specs.values import looks_numeric
 from pysnopt_cli.jobs.ampl import ipopt
 from pysnopt_cli.jobs.status import RefusedError
 from pysnopt_cli.model.options import TABLE, Options
 from pysnopt_cli.model.options.kinds import Choice, File
 from pysnopt_cli.model.version import __version__
+from pysnopt_cli.solver.deferred import Deferred
+
+if TYPE_CHECKING:
+    from pysnopt_cli.formats.specs import line as specs
+    from pysnopt_cli.formats.specs import values
+else:  # most calls have no key
+    specs = Deferred("pysnopt_cli.formats.specs.line")
+    values = Deferred("pysnopt_cli.formats.specs.values")
 
 VARIABLE = "pysnopt_options"
 WRITE_SOL, PRINT_X, PRINT_DUALS, NO_MESSAGE = 1, 2, 4, 8  # the bits of `wantsol`
@@ -32,7 +39,7 @@ _ALIASES = {"timing": "timing_level"}
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Keys:
     """What the caller asks for, by keys and by flags."""
 
@@ -94,7 +101,7 @@ def _words(argument: str, known: Sequence[tuple[str, str]]) -> list[str]:
     may_be_one = bool(value.split()) and "=" not in value and key == key.strip()
     if may_be_one and _names_a_file(key):
         return [argument]
-    has_stray_words = may_be_one and " " not in key and looks_numeric(value.split()[0])
+    has_stray_words = may_be_one and " " not in key and values.looks_numeric(value.split()[0])
     if has_stray_words or "=" in value or _are_keys(words) or not _are_keys([argument]):
         return words
     return [argument]
@@ -103,7 +110,7 @@ def _words(argument: str, known: Sequence[tuple[str, str]]) -> list[str]:
 def _names_a_file(key: str) -> bool:
     try:
         lines = ipopt.specs_lines(key, "a") if key in ipopt.MEANINGS else [_line(key, "a")]
-        return isinstance(read_line(lines[0])[0].option, File)
+        return isinstance(specs.read_line(lines[0])[0].option, File)
     except (ValueError, IndexError):
         return key.isdecimal()
 
@@ -134,7 +141,7 @@ def _needs_value(key: str) -> bool:
     if key in ipopt.MEANINGS or ipopt.is_its_own(key):
         return True
     try:
-        return key != "version" and not read_line(_line(key, ""))
+        return key != "version" and not specs.read_line(_line(key, ""))
     except ValueError:
         return True
 
@@ -163,7 +170,7 @@ def _take(keys: Keys, key: str, value: str) -> str:
         if key == "nlp_scaling_method":
             keys.uses_scaling_factors = value.lower() == "user-scaling"
     else:
-        settings = read_line(_line(key, value))
+        settings = specs.read_line(_line(key, value))
         keys.lines.append(_line(key, value))
         if key == "print_level" and settings[0].value == 0:  # silence, to IPOPT's users
             keys.outlev = 0
@@ -172,6 +179,6 @@ def _take(keys: Keys, key: str, value: str) -> str:
 
 def _current(keys: Keys, key: str) -> str:
     asked = ipopt.specs_lines(key, "1")[0] if key in ipopt.MEANINGS else _line(key, "1")
-    option = TABLE.get(key) or read_line(asked)[0].option
-    given = {s.option.name: s.value for line in keys.lines for s in read_line(line)}
+    option = TABLE.get(key) or specs.read_line(asked)[0].option
+    given = {s.option.name: s.value for line in keys.lines for s in specs.read_line(line)}
     return option.show(getattr(Options(**given), option.name))

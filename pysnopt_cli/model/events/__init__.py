@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar, dataclass_transform
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis
@@ -12,11 +12,22 @@ from pysnopt_cli.model.snapshot import Memory
 class Event:
     """Something that a log may show or a job may act on."""
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({vars(self)})"
+
 
 Listener: TypeAlias = Callable[[Event], None]
+E = TypeVar("E", bound=Event)
 
 
-@dataclass
+@dataclass_transform()
+def event(kind: type[E]) -> type[E]:
+    """A dataclass with only its `__init__`, since each method is compiled at every start."""
+    kind.__doc__ = kind.__doc__ or kind.__name__  # or one would be made from the signature
+    return dataclass(kind, repr=False, eq=False)
+
+
+@event
 class Note(Event):
     """A line of the log. With an iteration it reads `Itn      6: text`."""
 
@@ -25,7 +36,7 @@ class Note(Event):
     detail: bool = False  # for the PRINT file alone, under `System information Yes`
 
 
-@dataclass
+@event
 class Checkpoint(Event):
     """A basis of the original model that continues the run, sent when a save is due."""
 

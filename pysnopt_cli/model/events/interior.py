@@ -1,11 +1,9 @@
 """The events of the interior methods."""
 
-from dataclasses import dataclass
-
-from pysnopt_cli.model.events import Event
+from pysnopt_cli.model.events import Event, event
 
 
-@dataclass
+@event
 class InteriorIteration(Event):
     """One line of the interior log."""
 

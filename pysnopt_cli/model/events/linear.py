@@ -1,10 +1,9 @@
 """The events of scaling, the crash, the basis factors and the simplex method."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.events import Event
+from pysnopt_cli.model.events import Event, event
 
 
 class ScalingPass(NamedTuple):
@@ -13,7 +12,7 @@ class ScalingPass(NamedTuple):
     column_ratio: float
 
 
-@dataclass
+@event
 class Scaled(Event):
     """The model was scaled: variable j is `scales[j]` times its scaled value."""
 
@@ -21,7 +20,7 @@ class Scaled(Event):
     scales: Reals  # NaN for a variable that presolve removed
 
 
-@dataclass
+@event
 class Crashed(Event):
     """The make-up of a crash basis."""
 
@@ -34,7 +33,7 @@ class Crashed(Event):
     pad: int
 
 
-@dataclass
+@event
 class Factorized(Event):
     """The statistics of a factorization B = LU, sent at print levels of 10 and more."""
 
@@ -63,7 +62,7 @@ class Factorized(Event):
     dense: int
 
 
-@dataclass
+@event
 class SimplexIteration(Event):
     """One line of the simplex log, sent at multiples of the print and summary frequencies."""
 

@@ -1,14 +1,13 @@
 """The events of the SQP method, and of the gate through which functions are evaluated."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.events import Event
+from pysnopt_cli.model.events import Event, event
 from pysnopt_cli.model.sparse import SparseMatrix
 
 
-@dataclass
+@event
 class MajorIteration(Event):
     """One line of the major log, and the vectors that `Major print level` may ask for."""
 
@@ -33,7 +32,7 @@ class MajorIteration(Event):
     jacobian: SparseMatrix
 
 
-@dataclass
+@event
 class DerivativesSupplied(Event):
     """How many first derivatives the functions gave at the first point."""
 
@@ -52,14 +51,14 @@ class CheckedDerivative(NamedTuple):
     bad: bool
 
 
-@dataclass
+@event
 class DerivativesChecked(Event):
     """Supplied derivatives beside their difference estimates."""
 
     entries: list[CheckedDerivative]
 
 
-@dataclass
+@event
 class NonlinearTotals(Event):
     """What only the method knows of the final block. Each part is shown if it is given."""
 

@@ -1,9 +1,8 @@
 """What presolve removed."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from pysnopt_cli.model.events import Event
+from pysnopt_cli.model.events import Event, event
 
 REDUCTIONS = (
     "Free rows",
@@ -31,7 +30,7 @@ class Size(NamedTuple):
     elements: int
 
 
-@dataclass
+@event
 class Presolved(Event):
     before: Size
     after: Size

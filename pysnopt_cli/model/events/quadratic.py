@@ -1,11 +1,9 @@
 """The events of the active-set method for quadratic programs."""
 
-from dataclasses import dataclass
-
-from pysnopt_cli.model.events import Event
+from pysnopt_cli.model.events import Event, event
 
 
-@dataclass(kw_only=True)
+@event
 class QuadraticIteration(Event):
     """One line of the minor log, sent at multiples of the print and summary frequencies."""
 

@@ -1,13 +1,11 @@
 """The events of a search from several starts."""
 
-from dataclasses import dataclass
-
-from pysnopt_cli.model.events import Event
+from pysnopt_cli.model.events import Event, event
 from pysnopt_cli.model.optima import Starts
 from pysnopt_cli.model.result import Result
 
 
-@dataclass
+@event
 class StartEnded(Event):
     """These come in the order of their numbers, whichever ends first."""
 
@@ -16,6 +14,6 @@ class StartEnded(Event):
     is_best: bool  # so far
 
 
-@dataclass
+@event
 class SearchEnded(Event):
     starts: Starts

@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pysnopt_cli.model.arrays import Reals
+from pysnopt_cli.model.arrays import NDArray, Reals
 from pysnopt_cli.model.events.interior import InteriorIteration
 from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals, Start

@@ -1,6 +1,7 @@
 """The verdicts on a nonlinear model, from what its own functions returned at the very point."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,13 +9,9 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.solver.candidate import Candidate, Claim, Start
 from pysnopt_cli.solver.control import HaltError, Reason
-from pysnopt_cli.solver.judge.certificates import is_ray
 from pysnopt_cli.solver.judge.conditions import NEARLY
-from pysnopt_cli.solver.judge.explanation import explain_stall
-from pysnopt_cli.solver.judge.linear import LinearJudge
 from pysnopt_cli.solver.judge.local import Optimality, violation_excess
 from pysnopt_cli.solver.judge.verdict import Finding, Verdict
-from pysnopt_cli.solver.judge.violation import has_run_away, is_least_violation, less_violation
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.nonlinear.differences import FORWARD
 from pysnopt_cli.solver.nonlinear.gate import Gate
@@ -23,6 +20,9 @@ from pysnopt_cli.solver.nonlinear.saddle import beyond_a_cusp, lower_point_nearb
 from pysnopt_cli.solver.nonlinear.survey import Survey
 from pysnopt_cli.solver.nonlinear.trail import Evaluation
 from pysnopt_cli.solver.nonlinear.verify import verify_again
+
+if TYPE_CHECKING:
+    from pysnopt_cli.solver.judge.linear import LinearJudge
 
 CLEARLY_BETTER = 1e-3  # of the objective's variation
 BETTER_THAN_DOUBTED = 1e-4  # the same, beside a point from which there was a way down
@@ -50,6 +50,8 @@ class NonlinearJudge:
     def explain(self, verdict: Verdict) -> str:
         found = self._gate.recall(verdict.point.value[: self._gate.problem.column_count])
         if found and found.has_derivatives:
+            from pysnopt_cli.solver.judge.explanation import explain_stall
+
             return explain_stall(Survey(self._gate, found, verdict.candidate.duals))
         return "No point was found that satisfies the linear rows, and no proof that there is none"
 
@@ -206,6 +208,12 @@ class NonlinearJudge:
         return self._doubted[0]
 
     def _on_infeasible(self, verdict: Verdict, found: Evaluation) -> Verdict:
+        from pysnopt_cli.solver.judge.violation import (
+            has_run_away,
+            is_least_violation,
+            less_violation,
+        )
+
         gate, candidate = self._gate, verdict.candidate
         survey = Survey(gate, found, candidate.duals, objective=False)
         if gate.trail.best or not is_least_violation(survey, is_cornered=candidate.is_polished):
@@ -219,6 +227,8 @@ class NonlinearJudge:
         return replace(verdict, finding=Finding.INFEASIBLE)
 
     def _on_linear_rows(self, candidate: Candidate, found: Evaluation | None) -> Verdict:
+        from pysnopt_cli.solver.judge.linear import LinearJudge
+
         gate = self._gate
         self._linear = self._linear or LinearJudge(gate.linear_part, self._options)
         is_proven = self._linear.examine(candidate).finding is Finding.INFEASIBLE
@@ -230,6 +240,8 @@ class NonlinearJudge:
         """A ray of linear columns, or a great fall that is due to columns with no bound ahead."""
         gate, x, options = self._gate, survey.evaluation.x, self._options
         if ray is not None:
+            from pysnopt_cli.solver.judge.certificates import is_ray
+
             return not ray[: gate.nonlinear_columns].any() and is_ray(survey.point, ray)
         if options.changed("unbounded_step_size"):  # a subproblem may have met it, before any step
             slopes = survey.pressing_gradient()

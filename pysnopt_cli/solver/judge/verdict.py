@@ -19,8 +19,10 @@ class Finding(IntEnum):
     UNBOUNDED = 5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
+    """A candidate, with what the judge has made of it."""
+
     candidate: Candidate
     finding: Finding
     point: Measurement  # of the original model

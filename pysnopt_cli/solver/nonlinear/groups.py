@@ -7,9 +7,8 @@ Jacobian, followed by the gradient's.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pysnopt_cli.model.arrays import Mask
+from pysnopt_cli.model.arrays import Mask, NDArray
 from pysnopt_cli.model.functions import NonlinearFunctions, Parts
 from pysnopt_cli.solver.nonlinear.kernels import colour_columns
 

@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pysnopt_cli.model.basis import State
-from pysnopt_cli.model.events.linear import Factorized
-from pysnopt_cli.model.events.quadratic import QuadraticIteration
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.qp.kernels import ActiveSet, Workspace
 from pysnopt_cli.solver.saving import SaveSchedule
@@ -60,6 +58,8 @@ class Monitor:
             self.on_checkpoint()
 
     def _log_iteration(self, measures: Measures) -> None:
+        from pysnopt_cli.model.events.quadratic import QuadraticIteration
+
         self._control.notify(
             QuadraticIteration(
                 iteration=self._control.counts.iterations,
@@ -84,6 +84,8 @@ class Monitor:
         self._factorizations_seen = partition.factorizations
         parts = np.split(work.state == State.BASIC, (work.hessian.size, len(work.cost)))
         nonlinear, linear, slacks = (int(part.sum()) for part in parts)
+        from pysnopt_cli.model.events.linear import Factorized
+
         self._control.notify(
             Factorized(
                 number=partition.factorizations,

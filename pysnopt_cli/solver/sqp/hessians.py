@@ -10,7 +10,6 @@ from pysnopt_cli.solver.nonlinear.hessian.choice import (
     newton_hessian,
 )
 from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
-from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.qp.solver import Status
 from pysnopt_cli.solver.recall import recall_into, snapshot
@@ -65,6 +64,8 @@ class Hessians:
         recall_into(self, memory)
         recall_into(self._radius, part(memory, "radius"))
         if memory["has_newton"]:
+            from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
+
             self._newton = self._newton or StructuredHessian(self._model, dense=True)
             self._newton.recall(part(memory, "newton"), point)
         else:

@@ -13,7 +13,6 @@ from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import Reason
 from pysnopt_cli.solver.nonlinear.differences import FORWARD
 from pysnopt_cli.solver.nonlinear.monitor import Monitor
-from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory
 from pysnopt_cli.solver.nonlinear.scaled import Errors, Point
 from pysnopt_cli.solver.nonlinear.target import Target
 from pysnopt_cli.solver.qp.solver import QuadraticSolver
@@ -36,6 +35,8 @@ class Current:
         """A run that stops goes on from here, with the working set that it has by then."""
         if not self.model.control.keeps_memory:
             return
+        from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory
+
         point = evaluation_memory(self.point.evaluation)
         memory = {**self.model.units.as_memory(), **nested(point=point, majors=remember())}
         state = self.subproblem.qp.state

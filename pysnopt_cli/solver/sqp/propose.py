@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +11,6 @@ from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Claim, Proposals, Start
 from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.nonlinear.gate import Gate
-from pysnopt_cli.solver.nonlinear.remembered import (
-    evaluation_memory,
-    recall_evaluation,
-    recall_units,
-)
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel, Scales
 from pysnopt_cli.solver.nonlinear.units import first_units, units_at
 from pysnopt_cli.solver.nonlinear.verify import verify_derivatives
@@ -24,10 +20,12 @@ from pysnopt_cli.solver.sqp.effort import Effort
 from pysnopt_cli.solver.sqp.iterate import Current
 from pysnopt_cli.solver.sqp.major import End, MajorIterations
 from pysnopt_cli.solver.sqp.proximal import Projector
-from pysnopt_cli.solver.sqp.restoration import Restoration
 from pysnopt_cli.solver.sqp.start import defined_point
 from pysnopt_cli.solver.sqp.subproblem import Subproblem
 from pysnopt_cli.solver.starting import suggested_start, unmoved_candidate
+
+if TYPE_CHECKING:
+    from pysnopt_cli.solver.sqp.restoration import Restoration
 
 STEEP = 2.0**20  # the method adapts to any gentler objective by itself
 MOST_RESTORATIONS = 8
@@ -105,6 +103,8 @@ class _Search:
         self.current.outer_memory = self._memory
 
     def _memory(self) -> Memory:
+        from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory
+
         return {
             "losses": np.array(self._losses),
             "effort": np.array(self._effort.left),
@@ -114,6 +114,8 @@ class _Search:
 
     @classmethod
     def recalled(cls, gate: Gate, memory: Memory, effort: Effort) -> "_Search":
+        from pysnopt_cli.solver.nonlinear.remembered import recall_evaluation, recall_units
+
         model = ScaledModel(gate, recall_units(gate, memory))
         first = model.view(recall_evaluation(gate, part(memory, "first")))
         point = model.view(recall_evaluation(gate, part(memory, "point")))
@@ -159,7 +161,9 @@ class _Search:
         yield current.candidate(Claim.OPTIMAL, reason=Reason.STALLED, is_polished=True)
 
     @cached_property
-    def _restoration(self) -> Restoration:
+    def _restoration(self) -> "Restoration":
+        from pysnopt_cli.solver.sqp.restoration import Restoration
+
         return Restoration(self.current, self._effort)
 
     def _is_feasible(self) -> bool:
