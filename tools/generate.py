@@ -6,8 +6,10 @@ from pathlib import Path
 
 import click
 
+from pysnopt_cli.cli.ampl import USAGE
 from pysnopt_cli.cli.dispatch import COMMANDS
 from pysnopt_cli.cli.group import pysnopt
+from pysnopt_cli.jobs.ampl.keys import other_keys
 from pysnopt_cli.model.options import TABLE
 from pysnopt_cli.report.explanations import EXPLANATIONS, titles
 from pysnopt_cli.report.keywords import other_spellings, snopt_default_text, values_text
@@ -23,6 +25,9 @@ def command_page() -> Iterator[str]:
     for name in COMMANDS:
         context = click.Context(pysnopt.get_command(top, name), top, name)
         yield from ("", f"## {name}", "", "```text", context.get_help(), "```")
+    yield from ("", "## As an AMPL solver", "", "```text", USAGE, "```")
+    yield from ("", "| Key, besides the keywords | Meaning |", "|---|---|")
+    yield from (table_row(f"`{key}`", meaning) for key, meaning in other_keys().items())
 
 
 def keyword_page() -> Iterator[str]:

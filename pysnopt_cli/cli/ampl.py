@@ -12,7 +12,7 @@ from pysnopt_cli.model.version import __version__
 _QUESTIONS = ("-v", "-=", "-?")
 _SWITCHES = ("-AMPL", "-e", "-s", "-u", "--")
 _WITH_A_PATH = ("-i", "-o")
-_USAGE = """\
+USAGE = """\
 usage: pysnopt [flags] STUB [-AMPL] [key=value ...]
 Solves STUB.nl. Keys come from $pysnopt_options, and then from the arguments.
   -AMPL, -s  write STUB.sol
@@ -88,7 +88,7 @@ def run_ampl(arguments: Sequence[str], stop: StopRequest) -> int:
     if "-u" in line.switches:
         return _list_functions(line.paths["-i"])
     if not line.words or not line.is_sound:
-        raise RefusedError(_USAGE)
+        raise RefusedError(USAGE)
     keys = read_keys(line.words[1:])
     keys.libraries = line.paths["-i"]
     keys.sol = line.paths["-o"][-1] if line.paths["-o"] else ""
@@ -125,4 +125,4 @@ def _answer(question: str) -> list[str]:
         from pysnopt_cli.jobs.ampl.keys import key_lines
 
         return key_lines()
-    return [f"pysnopt {__version__} ({sys.platform})" if question == "-v" else _USAGE]
+    return [f"pysnopt {__version__} ({sys.platform})" if question == "-v" else USAGE]

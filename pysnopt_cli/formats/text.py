@@ -2,6 +2,10 @@
 
 UTF-16 and UTF-32 are told by their byte-order mark or their zero bytes. Anything else is UTF-8,
 in which a byte that is not valid counts as Windows-1252, and so as Latin-1. Tabs are kept.
+
+A byte-order mark, CRLF or CR, trailing blanks, non-breaking spaces, a Ctrl-Z and a missing last
+newline make no difference, nor does the locale. Names in another 8-bit code page still match each
+other, but print as Windows-1252.
 """
 
 import codecs

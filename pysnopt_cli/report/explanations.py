@@ -36,7 +36,7 @@ EXPLANATIONS = {
         (
             "If `Max Primal infeas` is more than you can accept, lower `Feasibility tolerance`.",
             "If `Max Dual infeas` is large beside `Norm of pi`, lower `Optimality tolerance`.",
-            "Solve a nonconvex model from several starting points.",
+            "Solve a nonconvex model from several points, with `Starts 20`.",
         ),
     ),
     1: Explanation(
@@ -48,7 +48,7 @@ EXPLANATIONS = {
             "Look for a wrong sign or unit, and for columns that should be free: the default "
             "lower bound is 0.",
             "If the violations are tiny, the data may be rounded: raise `Feasibility tolerance`.",
-            "For nonlinear rows, start from another point.",
+            "For nonlinear rows, try other points, with `Starts 20`.",
         ),
     ),
     2: Explanation(

@@ -1,6 +1,12 @@
 """A whole run in a `Memory`: its place in the plan, its best points, and its method's state.
 
 No verdict is kept. The points are, and the judge examines them again.
+
+The simplex method keeps the presolved model's basis, scales, edge weights and perturbations; the
+active-set method its basis and scales; an interior method its iterate, multipliers, barrier
+parameter, filter and crossover; SQP its multipliers, penalties, working set and elastic weight, but
+in a restoration only its point. A nonlinear run also keeps its Hessian approximation and some
+earlier points, at which the functions are evaluated again.
 """
 
 import math

@@ -1,6 +1,12 @@
 """An LP or a QP as its methods see it: in units that suit their tolerances, and with no huge bound.
 
 Units are powers of two, so restating rounds nothing.
+
+The methods work in natural units if the bulk of the columns' or the rows' units, or of their worths
+(two standard deviations of the logarithms), reaches outside 2^-20 to 2^27, if any is beyond 2^40
+either way, or if the objective is not convex. `Scale option 0` turns that off, and leaves the
+judge's tests as they are. A bound is huge if it only allows a size, and is 1e9 units away, or 1e6
+units and 1e9 as given. The judge never leaves one out.
 """
 
 import math

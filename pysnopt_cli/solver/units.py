@@ -2,6 +2,11 @@
 
 The matrix gives the ratios between the units within each of its connected parts, the bounds give
 the part's size, and the costs and curvatures then give the objective's. All is done in logarithms.
+
+The ratios are by least squares (Curtis and Reid 1972). A part's size comes from three geometric
+means: of the bounds that keep its rows from zero, of the other bounds below 1e9, and of |c[j]| /
+Q[j,j]. Between them, the given units stand. The objective's unit is the geometric mean of what a
+unit of each column adds to it.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,13 @@
-"""The outline of an LP file: its title, its headings and its end. Statements are compiled."""
+"""The outline of an LP file: its title, its headings and its end. Statements are compiled.
+
+A row without a label is `c` and its number, and a label's second use gets `_2`. Under the comment
+that Gurobi writes at the top, a name may hold `+` and `-`; under HiGHS's, it may start with a
+digit. HiGHS's `1 <= 7` is refused if both are columns and nothing else tells which is bounded.
+
+These draw a warning: a variable twice in a row (summed); a negative upper bound (unlike in MPS, the
+lower bound stays 0); an objective's brackets without `/ 2` (not halved); a name like `x/2`; and a
+name in no row that differs from another only in case.
+"""
 
 import io
 import re

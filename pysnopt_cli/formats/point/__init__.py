@@ -1,4 +1,8 @@
-"""A starting point by name: from a table, from lines of `name value`, or from a run's JSON."""
+"""A starting point by name: from a table, from lines of `name value`, or from a run's JSON.
+
+The header may have any order and case, below any title, and `#` starts a comment. A name in another
+case is matched if only one fits, and an unknown one draws a warning.
+"""
 
 import math
 import re

@@ -74,9 +74,14 @@ def read_keys(arguments: Sequence[str], options: Mapping[str, object] | None = N
     return keys
 
 
+def other_keys() -> dict[str, str]:
+    """Those that are no SPECS keyword, with what they do."""
+    return _OWN | ipopt.MEANINGS
+
+
 def key_lines() -> list[str]:
     """Every key, with what it does."""
-    keys = _OWN | ipopt.MEANINGS
+    keys = other_keys()
     for option in TABLE.values():
         if not option.no_effect:
             phrases = map(option.line, option.values) if isinstance(option, Choice) else []

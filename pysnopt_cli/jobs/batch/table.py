@@ -1,4 +1,9 @@
-"""results.csv: a row for each job that has ended."""
+"""results.csv: a row for each job that has ended.
+
+A job's name is its model's, then its SPECS file's if there are several, then its varied values;
+repeats get -2, -3. Text that starts with =, +, - or @ has an apostrophe before it, so that a
+spreadsheet does not take it for a formula.
+"""
 
 import csv
 import io

@@ -1,4 +1,26 @@
-"""The verdicts on a model with linear rows: an LP or a QP. Every test fails on NaN."""
+"""The verdicts on a model with linear rows: an LP or a QP. Every test fails on NaN.
+
+docs/verdicts.md has the formulas and their symbols. These are the finer allowances.
+
+Feasible: L leaves out the huge bounds and the objective's constant, so that terms which nothing in
+the model calls for excuse nothing. In the term with e, u[j] counts only up to the largest T, or 1.
+own[j] is u[j] for a column's bound of zero, and for every variable once a proof has shown that no
+point is exact.
+
+Optimal: rounding errors of 1e-12 of their terms are taken off d and room. In e w[j], w[j] counts
+only up to the largest D, or 1. V is the sum of the sizes of the objective's terms over the columns
+that can move, or the objective's size if that is less, so a constant never loosens the test. The
+horizon is max(|v[j]|, u[j]). It is infinite if |d[j]| > tol max(D[j], 100 e w[j]) and no curvature
+can take that slope away: in an LP, or for a column of a QP that has a cost and no entry in Q. With
+neither a cost nor a bound ahead, it is then only 1,000 times as long.
+
+Infeasible: a coefficient below 1e-9 of its terms is not held against a huge or absent bound.
+Besides, the point of least violation is not feasible, or the proof survives a relative change of
+tol in every entry and nonzero bound. Otherwise the model is solved on bounds widened to fit.
+
+Unbounded: the ray holds to 1e-9 of each row's terms. Along it the objective curves downwards, or
+has no curvature and falls.
+"""
 
 from collections.abc import Callable
 

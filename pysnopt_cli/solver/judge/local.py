@@ -1,4 +1,14 @@
-"""The scales that a nonlinear model's first-order conditions are held to, from a survey."""
+"""The scales that a nonlinear model's first-order conditions are held to, from a survey.
+
+docs/verdicts.md has the formulas and their symbols. W is taken here, at the probes or at the start.
+A point is polished once the method has gone on from it at length for no gain. Only then does the
+objective's whole fall since the start, up to W, count for V: a steep start inflates that fall.
+Before then V gets a hundredth of it, and W is at most V or a thousandth of the fall.
+
+For feasibility a column's s[j] is at least its unit, and for a polished point s[j] and the 10 are
+tenfold. A row's C is the largest dual that none of its columns would notice, and for a polished
+point its 1e-4 is 1e-3.
+"""
 
 import sys
 

@@ -1,4 +1,11 @@
-"""The verdicts on a nonlinear model, from what its own functions returned at the very point."""
+"""The verdicts on a nonlinear model, from what its own functions returned at the very point.
+
+Missing derivatives are central differences, whose noise must be within each column's allowance.
+Derivatives that a check has doubted are replaced by differences, and the tests must still hold to
+100 times the tolerance; the check is repeated if the last steps' values belie their slopes. No huge
+multiplier may balance the objective on a row whose gradient vanishes. EXIT 4 needs a polished
+point.
+"""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING

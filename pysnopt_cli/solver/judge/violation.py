@@ -1,6 +1,11 @@
 """Whether a point that violates nonlinear rows does so as little as any step from it can.
 
 The survey is of the rows alone, combined by the multipliers of the least-squares problem.
+
+Columns whose slopes promise more over their whole room are searched, in steps that grow by 8, and
+must not halve the violation. On a kink of a .nl model it counts instead that no step helped. The
+claim is refused on an asymptote: where a nonlinear column, and its term in each row that it still
+affects, have grown 1,000 times beyond their sizes at the start.
 """
 
 import numpy as np

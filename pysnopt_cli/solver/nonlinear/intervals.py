@@ -4,6 +4,11 @@ As in Gill, Murray, Saunders and Wright (SIAM J. Sci. Stat. Comput. 4, 1983), a 
 multiplied or divided by ten until its differences stand clear of the noise e, and are still those
 of a parabola. That is the central interval, and with the curvature c that it shows, the forward
 one is 2 sqrt(e / |c|).
+
+e is `Function precision` times the value, and for central differences at least what a table of
+fourth differences shows. Where the search shows that the functions bend within a thousandth of
+abs(x[j]), as with a date, that length becomes the column's size and unit. An interval that an
+option changes is used as in SNOPT, times 1 + abs(x[j]).
 """
 
 import math

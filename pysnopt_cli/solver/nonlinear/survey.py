@@ -2,6 +2,9 @@
 
 They come from how the derivatives vary over nearby points, called witnesses: earlier iterates,
 and where those do not serve, probes. Everything is in the model's own units, and changes with them.
+
+An iterate serves within a quarter of each column's size. Else there are two probes at a tenth of
+it, and one that climbs a wall, more steeply than a cubic, retreats.
 """
 
 import random

@@ -2,6 +2,13 @@
 
 Each estimate changes with the model's own units, so the scaled model hardly depends on them. One
 that is near 1 is taken to be 1: an author's choice is better than a guess from a single point.
+
+A column's unit is its start, if that is above 1024 and the bounds are that far apart, or its tiny
+bounds. For a start that is zero or tiny it is the value at which its term would match the largest
+term or the violation of its rows, if that is beyond 2^14 either way. A row's steepest entry is
+brought down to 100, or its terms and slack up to 1. The objective's steepest slope is brought down
+to 100, or the sum of its terms up to 8. A method that is stuck or refused takes new units if the
+old ones are far off, a few times at most. No unit changes a test of the judge's.
 """
 
 import math

@@ -3,6 +3,11 @@
 Every step gives each function its own secant equation, so the parts are learnt side by side
 (Griewank and Toint 1982). Differences of gradients replace them when they predict badly, and the
 steps that this has spoilt have come to cost what the differences do.
+
+The nonlinear entries are the derivatives that change near the first point, or later in the run. A
+short function gets a dense block, and a longer one is probed for a sparse pattern. Differences are
+over a colouring (Coleman and More 1984). In SQP, BFGS stands in for a subproblem that is not
+convex.
 """
 
 import random
