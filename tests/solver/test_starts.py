@@ -7,13 +7,14 @@ import signal
 
 import numpy as np
 import pytest
+from scipy.optimize import rosen, rosen_der
 from support.command import DIET, finish, pysnopt, read_json, start
 from support.nl_files import MINUS, PLUS, SIN, SUM, TIMES, nl_bytes, square
 
 import pysnopt_cli
 from pysnopt_cli import Exit, Options, Stop, make_problem, solve
 from pysnopt_cli.solver import control
-from pysnopt_cli.solver.starts import search, workers
+from pysnopt_cli.solver.starts import points, search, workers
 
 forks = pytest.mark.skipif(not workers.CAN_FORK, reason="the starts run in one process here")
 WELLS = np.sort(np.roots([4, 0, -4, 0.3]).real)[[0, 2]]  # the minima of (x^2 - 1)^2 + 0.3 x
@@ -184,13 +185,25 @@ def test_the_time_limit_leaves_the_best_optimum_standing(monkeypatch):
 
 
 def test_a_further_start_is_capped(waves, monkeypatch):
+    """So is the first, which is then made in full."""
     monkeypatch.setattr(search, "LEAST_MAJORS", 1)
-    monkeypatch.setattr(search, "PATIENCE", 0)
+    monkeypatch.setattr(search, "PATIENCE", 1)
     problem = pysnopt_cli.read_model(waves)
     first = solve(problem)
-    result = solve(problem, Options(starts=6))
-    assert result.inform == 0
-    assert result.counts.major_iterations <= first.counts.major_iterations + 2 * 5
+    result = solve(problem, Options(starts=5))
+    assert (result.inform, result.objective) == (0, first.objective)
+    assert result.starts.optima[0].starts == (1,)
+    assert result.counts.major_iterations <= 1 + 2 * 4 + first.counts.major_iterations
+
+
+def test_a_first_start_that_wanders_does_not_hold_up_the_others(monkeypatch):
+    monkeypatch.setattr(search, "LEAST_MAJORS", 12)
+    monkeypatch.setattr(search, "PATIENCE", 1)
+    monkeypatch.setattr(points.Region, "point", lambda *_: np.array([1.0, 1.0]))
+    problem = make_problem(x0=[-5, 25], funobj=lambda x: (rosen(x), rosen_der(x)))
+    alone, result = solve(problem), solve(problem, Options(starts=2))
+    assert result.inform == 0 and result.starts.optima[0].starts == (2,)
+    assert result.counts.major_iterations < alone.counts.major_iterations
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals")

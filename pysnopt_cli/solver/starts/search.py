@@ -20,6 +20,7 @@ from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.model.functions import Stop
 from pysnopt_cli.model.optima import Starts
 from pysnopt_cli.model.options import Options
+from pysnopt_cli.model.options.kinds import LARGEST_INTEGER
 from pysnopt_cli.model.problem import Problem, StartingPoint
 from pysnopt_cli.model.result import Counts, Result
 from pysnopt_cli.solver.control import HaltError, RunControl
@@ -36,15 +37,14 @@ from pysnopt_cli.solver.starts.workers import Workers
 Solver: TypeAlias = Callable[[Problem, RunControl, Basis | None], Result]
 
 # A further start may take this many times the iterations of a first that succeeds, or else these.
-PATIENCE, LEAST_MAJORS, LEAST_ITERATIONS = 3, 500, 10_000
+PATIENCE, LEAST_MAJORS, LEAST_ITERATIONS = 3, 500, 5000
 LEAST_LAG, LAG_SHARE = 4, 0.25  # the starts just before it that a start does not wait for
 
 _CAPS = Exit.ITERATION_LIMIT, Exit.MAJOR_ITERATION_LIMIT
+_STOPS = Exit.INTERRUPTED, Exit.USER_ABORT, Exit.TIME_LIMIT
 # After these from the first start, another would do no better, or is not wanted.
 _FINAL = (
-    Exit.INTERRUPTED,
-    Exit.USER_ABORT,
-    Exit.TIME_LIMIT,
+    *_STOPS,
     Exit.UNBOUNDED,
     Exit.BAD_OBJECTIVE_GRADIENT,
     Exit.BAD_CONSTRAINT_GRADIENT,
@@ -91,25 +91,81 @@ class Search:
         self._ending: Exit | None = None  # what has cut the search short
 
     def run(self, solve_first: Callable[[Problem], Result]) -> Result:
-        control = self._control
-        with control.translating(self._add_totals):
-            first = solve_first(self._problem)
-        self._first = first = replace(first, counts=replace(control.counts))
+        """The first start may be the one that wanders, so it too is capped, but generously.
+
+        If the next few then find no optimum either, it is made in full after all.
+        """
+        control, count = self._control, self._control.options.starts
+        majors, iterations = (PATIENCE * cap for cap in self._least_caps)
+        first = self._solve_first(solve_first, majors, iterations)
         assert first.x is not None
         self._region = Region(self._problem, first.x)
         self._standings = standings = Standings(first, self._problem.maximize, self._region.size)
+        self._leaders = [first]  # the best after each start
         control.notify(StartEnded(1, first, first.exit in SOLVED))
+        if self._was_capped(first) and self._may_go_on():
+            self._search(min(1 + LEAST_LAG, count))
+            if standings.best.exit not in SOLVED and self._may_go_on():
+                self._solve_first_in_full(solve_first)
         if self._may_go_on():
-            self._save(first)
-            self._search()
-        starts = Starts(control.options.starts, self._made, standings.optima)
+            self._search(count)
+        starts = Starts(count, self._made, standings.optima)
         control.notify(SearchEnded(starts))
         result = self._finish(self._explained(standings.best))
         return replace(result, counts=control.counts, seconds=control.seconds, starts=starts)
 
+    @property
+    def _least_caps(self) -> tuple[int, int]:
+        """On the major iterations, and on all."""
+        return LEAST_MAJORS, LEAST_ITERATIONS + len(self._problem.lower)
+
+    def _solve_first(
+        self, solve_first: Callable[[Problem], Result], majors: int, iterations: int
+    ) -> Result:
+        """On the run's own control, and so with its log."""
+        control, options = self._control, self._control.options
+        before = replace(control.counts)
+        majors = before.major_iterations + min(majors, options.major_iterations_limit)
+        iterations = before.iterations + min(iterations, options.iterations_limit)
+        control.options = options.replace(
+            major_iterations_limit=majors, iterations_limit=iterations
+        )
+        if self._shared:
+            self._shared.is_exploring = False
+        try:
+            with control.translating(self._add_totals):
+                result = solve_first(self._problem)
+        finally:
+            control.options = options
+        own = {name: count - getattr(before, name) for name, count in vars(control.counts).items()}
+        self._first = replace(result, counts=Counts(**own))
+        return self._first
+
+    def _was_capped(self, first: Result) -> bool:
+        """By the search, and not by the user's own limit."""
+        options, (majors, iterations) = self._control.options, self._least_caps
+        if first.exit is Exit.MAJOR_ITERATION_LIMIT:
+            return PATIENCE * majors < options.major_iterations_limit
+        is_ours = PATIENCE * iterations < options.iterations_limit
+        return first.exit is Exit.ITERATION_LIMIT and is_ours
+
+    def _solve_first_in_full(self, solve_first: Callable[[Problem], Result]) -> None:
+        control, standings, capped = self._control, self._standings, self._first
+        control.notify(Note("No start has found an optimum yet. The first is made again, in full"))
+        first = self._solve_first(solve_first, LARGEST_INTEGER, LARGEST_INTEGER)
+        if standings.best is capped:
+            standings.best = first
+        standings.add(1, first)
+        if standings.winner == 1:
+            self._remarks = []
+        self._leaders = [standings.best] * len(self._leaders)
+        control.notify(StartEnded(1, first, first.exit in SOLVED))
+        if first.exit in _STOPS or self._was_stopped(first):
+            self._ending = first.exit
+
     def _may_go_on(self) -> bool:
         first = self._first
-        if first.exit in _FINAL or self._was_stopped(first) or self._is_enough():
+        if self._ending or first.exit in _FINAL or self._was_stopped(first) or self._is_enough():
             return False
         # Only bounds and linear rows are examined without an evaluation, and that is a proof.
         is_evaluated = first.counts.function_evaluations or self._problem.complements
@@ -124,16 +180,17 @@ class Search:
         exit = self._standings.best.exit
         return exit is Exit.UNBOUNDED or (exit in SOLVED and self._control.options.feasible_point)
 
-    def _search(self) -> None:
-        control, workers, count = self._control, self._workers, self._control.options.starts
+    def _search(self, count: int) -> None:
+        """Up to the start with this number."""
+        control, workers, leaders = self._control, self._workers, self._leaders
+        self._save(self._standings.best)
         if self._shared:
             self._shared.is_exploring, self._shared.has_stopped = True, False
         elif control.threads > 1:  # or each process would do this for itself
             for name in "numpy.random", "pysnopt_cli.solver.interior.propose":
                 import_module(name)
-        leaders = [self._standings.best]  # after each start
         ended: dict[int, Outcome | None] = {}
-        following = 2
+        following = len(leaders) + 1
         with workers:
             while len(leaders) < count and not (self._ending or self._is_enough()):
                 if stop := control.stop_requested():
@@ -174,8 +231,9 @@ class Search:
         """With expressions, the interior method has every other start, or on a large model all."""
         options, problem = self._control.options, self._problem
         counts = self._first.counts if self._first.exit in SOLVED else Counts()
-        majors = max(PATIENCE * counts.major_iterations, LEAST_MAJORS)
-        iterations = max(PATIENCE * counts.iterations, LEAST_ITERATIONS + len(problem.lower))
+        majors, iterations = self._least_caps
+        majors = max(PATIENCE * counts.major_iterations, majors)
+        iterations = max(PATIENCE * counts.iterations, iterations)
         is_its_turn = number % 2 == 0 or problem.column_count >= LARGE
         is_free = not (wants_active_set(options) or self._shared or problem.complements)
         return options.replace(
@@ -256,7 +314,8 @@ class Search:
         if number := self._standings.better_unconfirmed:
             text = f"Start {number} ended at a better feasible point, which is not a proven optimum"
             control.notify(Note(text))
-        return best if ending in (None, Exit.TIME_LIMIT) else _ended(best, ending)
+        stands = ending is None or (ending is Exit.TIME_LIMIT and best.exit not in _CAPS)
+        return best if stands else _ended(best, ending)
 
     def _finish(self, result: Result) -> Result:
         """The one last call of a user's functions, at the point that is reported."""

@@ -12,6 +12,7 @@ from pysnopt_cli.model.result import Result
 SOLVED = Exit.OPTIMAL, Exit.ACCURACY_NOT_ACHIEVED
 SAME_POINT = 1e-3  # of each variable's size: about the root of the optimality tolerance
 SAME_OBJECTIVE = 1e-6  # of its size: a smaller gain may be bought with the feasibility tolerance
+ROUGH = 100.0  # times that, for a point with EXIT 4 or a larger violation to beat one without
 
 
 def is_feasible(result: Result) -> bool:
@@ -53,7 +54,7 @@ class Standings:
         found = self._unconfirmed
         return found[1] if found and self.gains(found[0], self.best) else None
 
-    def gains(self, result: Result, other: Result) -> bool:
+    def gains(self, result: Result, other: Result, looseness: float = 1.0) -> bool:
         """Whether its objective is better by more than the tolerances explain.
 
         The size is the sum of |g_j x_j|, which no constant affects, or the rounding of the value.
@@ -61,16 +62,16 @@ class Standings:
         assert other.solution
         size = float(np.nansum(np.abs(other.solution.gradient * _x(other))))
         size = max(size, SAME_OBJECTIVE * abs(_objective(other)))
-        return self._sense * (_objective(other) - _objective(result)) > SAME_OBJECTIVE * size
+        gain = self._sense * (_objective(other) - _objective(result))
+        return gain > looseness * SAME_OBJECTIVE * size
 
     def _beats(self, result: Result, other: Result) -> bool:
         rank, theirs = _rank(result), _rank(other)
         if rank != theirs or not rank:
             return rank > theirs
-        if not self.gains(other, result) and _roughness(result) < _roughness(other):
-            return True
-        is_rougher = _roughness(result) > _roughness(other) and self._coincide(result, other)
-        return self.gains(result, other) and not is_rougher
+        if _roughness(result) < _roughness(other):
+            return not self.gains(other, result, ROUGH)
+        return self.gains(result, other, ROUGH if _roughness(result) > _roughness(other) else 1.0)
 
     def _group(self, number: int, result: Result) -> None:
         for place, (known, starts) in enumerate(self._groups):
@@ -94,7 +95,7 @@ def _rank(result: Result) -> int:
 
 
 def _roughness(result: Result) -> tuple[int, bool]:
-    """What decides between equal objectives. An optimum need hold its rows only on their scale."""
+    """An optimum need hold its rows only on their own scale, and so may not be `is_feasible`."""
     return result.inform if result.exit in SOLVED else 0, not is_feasible(result)
 
 
