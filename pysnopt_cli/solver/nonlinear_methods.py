@@ -5,6 +5,7 @@ starts with few superbasics. Each method is imported when it first runs.
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +14,16 @@ from pysnopt_cli.solver.candidate import Claim, Proposals, Start
 from pysnopt_cli.solver.costs import ITERATIONS, interior_cost, wants_active_set
 from pysnopt_cli.solver.judge.verdict import Finding
 from pysnopt_cli.solver.linear_methods import (
+    ACTIVE_SET,
     ACTIVE_SET_KEYWORDS,
+    CONVEX_INTERIOR,
     LEAST_VIOLATION,
     asks_for_interior,
 )
 from pysnopt_cli.solver.planning import Method, Run
+
+if TYPE_CHECKING:
+    from pysnopt_cli.solver.nonlinear.expansion import Expansion
 
 LARGE = 300  # columns from which, with Newton's Hessian, the sparse factorization is the cheaper
 MANY_DEGREES = 1000  # of freedom, from which that holds with BFGS
@@ -46,7 +52,41 @@ def _sqp(run: Run, start: Start, work: float) -> Proposals:
 def _interior(run: Run, start: Start, work: float) -> Proposals:
     from pysnopt_cli.solver.interior.propose import propose
 
-    return propose(run.gate, start, work)
+    earlier, run.opening = run.opening, None
+    return propose(run.gate, start, work, earlier)
+
+
+def _convex_expansion(run: Run, start: Start, work: float) -> Proposals:
+    if (expansion := _expand(run)) and (qp := Run(expansion.problem, run.control, None)).is_convex:
+        run.control.note("The objective seems quadratic, so the model is solved as a QP")
+        yield from expansion.carry_back(CONVEX_INTERIOR.propose(qp, start, work), is_convex=True)
+
+
+def _nonconvex_expansion(run: Run, start: Start, work: float) -> Proposals:
+    """The active-set method may take long, so a wrong guess is worth a call to avoid."""
+    if (
+        (expansion := _expand(run))
+        and not (qp := Run(expansion.problem, run.control, None)).is_convex
+        and expansion.holds_afar()
+    ):
+        run.control.note("The objective seems quadratic, so the model is solved as a nonconvex QP")
+        yield from expansion.carry_back(ACTIVE_SET.propose(qp, start, work), is_convex=False)
+
+
+def _expand(run: Run) -> "Expansion | None":
+    from pysnopt_cli.solver.interior.newton import BreakdownError
+    from pysnopt_cli.solver.interior.start import open_at
+    from pysnopt_cli.solver.nonlinear.expansion import Expansion
+    from pysnopt_cli.solver.nonlinear.verify import verify_derivatives
+
+    run.gate.keeps_linear_rows = False
+    try:
+        model, point, hessian = run.opening = open_at(run.gate, Start(), run.opening)
+    except BreakdownError:
+        return None
+    verify_derivatives(run.gate, point.evaluation)
+    hessian.at(point, np.zeros(model.row_count))
+    return Expansion(model, point, hessian) if hessian.seems_constant else None
 
 
 def _linear_rows(run: Run, start: Start, work: float) -> Proposals:
@@ -55,6 +95,8 @@ def _linear_rows(run: Run, start: Start, work: float) -> Proposals:
 
 SQP = Method("the SQP method", _sqp, SQP_KEYWORDS)
 INTERIOR = Method("the interior method", _interior)
+CONVEX_EXPANSION = Method("the interior method", _convex_expansion)
+NONCONVEX_EXPANSION = Method("the active-set method", _nonconvex_expansion, None)
 LINEAR_ROWS = Method("elastic mode", _linear_rows, None)  # their least violation, by the simplex
 
 
@@ -81,6 +123,20 @@ def suits_interior(run: Run) -> str:
     if min(freedom, options.superbasics_limit or freedom) > MANY_DEGREES:
         return f"for a model with up to {freedom} degrees of freedom"
     return ""
+
+
+def may_be_quadratic(run: Run) -> str:
+    """Like `suits_interior`, for a cold start on linear rows, with a Hessian to be built."""
+    gate, options = run.gate, run.control.options
+    is_free = not (run.basis or options.hessian or gate.functions.monitor)
+    is_free &= options.major_iterations_limit > 0 and gate.has_objective
+    return (
+        suits_interior(run) if is_free and not gate.nonlinear_rows and _is_structured(run) else ""
+    )
+
+
+def has_constant_hessian(run: Run) -> bool:
+    return bool(run.opening and run.opening.hessian.seems_constant) and not asks_for_interior(run)
 
 
 def sqp_turn(run: Run) -> float:

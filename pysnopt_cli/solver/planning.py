@@ -16,6 +16,7 @@ from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.judge.verdict import Verdict
 
 if TYPE_CHECKING:
+    from pysnopt_cli.solver.interior.start import Opening
     from pysnopt_cli.solver.nonlinear.gate import Gate
     from pysnopt_cli.solver.restatement import Restatement
     from pysnopt_cli.solver.units import Units
@@ -36,6 +37,7 @@ class Run:
     stint: "Stint | None" = None  # the attempt under way
     shelved: dict["Method", tuple["Stint", Memory]] = field(default_factory=dict)  # of the paused
     saved: Basis | None = None  # the latest point that was saved or proposed
+    opening: "Opening | None" = None  # a first point that an attempt has left to the next
     left: Memory | None = field(default_factory=dict)  # at the end, as `Result.memory`
 
     @property

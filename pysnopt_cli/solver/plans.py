@@ -74,6 +74,12 @@ QUADRATIC = (
 )
 
 NONLINEAR = (
+    Attempt(None, BEGINNING, nm.CONVEX_EXPANSION, COLD, nm.may_be_quadratic, note=_INTERIOR),
+    Attempt(nm.CONVEX_EXPANSION, NO_POINT, nm.NONCONVEX_EXPANSION, COLD, nm.has_constant_hessian),
+    Attempt(nm.CONVEX_EXPANSION, NO_POINT, nm.INTERIOR, COLD),
+    Attempt(nm.NONCONVEX_EXPANSION, NO_POINT, nm.INTERIOR, COLD),
+    Attempt(nm.CONVEX_EXPANSION, STALLED | WAY_DOWN, nm.INTERIOR, LAST),
+    Attempt(nm.NONCONVEX_EXPANSION, STALLED | WAY_DOWN, nm.INTERIOR, LAST),
     Attempt(None, BEGINNING, nm.INTERIOR, GIVEN, nm.suits_interior, nm.interior_steps, _INTERIOR),
     Attempt(None, BEGINNING, nm.SQP, GIVEN, work=nm.sqp_work),
     Attempt(None, MISSCALED, None, LAST, note=_RESCALED, times=9),

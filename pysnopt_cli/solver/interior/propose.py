@@ -17,6 +17,8 @@ from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
 from pysnopt_cli.solver.interior.rounding import Rounding
 from pysnopt_cli.solver.interior.start import (
+    Opening,
+    open_at,
     recall_method,
     recover_multipliers,
     start_method,
@@ -46,7 +48,9 @@ PATIENCE = 200  # iterations that lower neither the objective, nor the violation
 PROGRESS = 1e-3  # the share by which one of them has to fall
 
 
-def propose(gate: Gate, start: Start, steps: float = math.inf) -> Proposals:
+def propose(
+    gate: Gate, start: Start, steps: float = math.inf, earlier: Opening | None = None
+) -> Proposals:
     """It is out of work after this many steps, unless it is closing in on a solution."""
     run, control = None, gate.control
     gate.keeps_linear_rows = False
@@ -56,7 +60,7 @@ def propose(gate: Gate, start: Start, steps: float = math.inf) -> Proposals:
                 run = _Run(recall_method(gate, memory), start)
                 run.recall(memory)
         else:
-            run = _Run(start_method(gate, start), start)
+            run = _Run(start_method(open_at(gate, start, earlier), start), start)
             verify_derivatives(gate, run.method.current.point.evaluation)
         yield from run.proposals(steps)
     except BreakdownError as reason:

@@ -1,5 +1,7 @@
 """The first iterate of the nonlinear interior method, cold or from a basis."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
@@ -12,6 +14,7 @@ from pysnopt_cli.solver.interior.nonconvex import TRUSTED_MULTIPLIER, FilterMeth
 from pysnopt_cli.solver.interior.slack_form import SlackForm
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.hessian.choice import bfgs_hessian, newton_hessian
+from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
 from pysnopt_cli.solver.nonlinear.remembered import recall_evaluation, recall_units
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel, Scales
 from pysnopt_cli.solver.nonlinear.units import NEAR_ONE, STEEPEST, first_units, units_at
@@ -36,11 +39,26 @@ UNSAVED_FREEDOM = 1e6  # the weight of a saved value, and the inverse of that of
 UNDEFINED = "the functions are undefined at its first point"
 
 
-def start_method(gate: Gate, start: Start) -> FilterMethod:
-    """With a basis the method stands at its very point, and `step_inside` must follow."""
-    push = 0.0 if start.basis else COLD_PUSH
-    model, point = _first_point(gate, start, push)
+class Opening(NamedTuple):
+    model: ScaledModel
+    point: Point
+    hessian: Hessian
+
+
+def open_at(gate: Gate, start: Start, earlier: Opening | None = None) -> Opening:
+    """An `earlier` one was cold. Its Hessian serves a start that is in the same units."""
+    if earlier and not start.basis:
+        return earlier
+    model, point = _first_point(gate, start, 0.0 if start.basis else COLD_PUSH)
+    if earlier and earlier.model.in_units(model.units) is earlier.model:
+        return Opening(model, point, earlier.hessian)
     hessian = newton_hessian(model, point) or bfgs_hessian(model, may_be_dense=False)
+    return Opening(model, point, hessian)
+
+
+def start_method(opening: Opening, start: Start) -> FilterMethod:
+    """With a basis the method stands at its very point, and `step_inside` must follow."""
+    (model, point, hessian), push = opening, 0.0 if start.basis else COLD_PUSH
     form = SlackForm(model, point, hessian.pattern)
     v, n = form.variables(point), form.layout.n
     v[n:] = _inside(v[n:], form.lower[n:], form.upper[n:], push)

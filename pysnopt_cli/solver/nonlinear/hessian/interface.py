@@ -26,6 +26,7 @@ class Hessian(ABC):
     pattern: SparseMatrix | None = None  # a lower triangle; another object once it has grown
     flags = "   "  # for the log
     is_exact = False
+    seems_constant = False  # near the first point, as far as differences there can show
 
     @property
     def is_fresh(self) -> bool:

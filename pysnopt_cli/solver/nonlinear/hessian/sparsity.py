@@ -7,7 +7,6 @@ derivative so found is taken out of all the changes, its mirror image's too, whi
 columns alone in their classes. This is the peeling of a sparse linear code.
 """
 
-import itertools
 import math
 import random
 from collections.abc import Callable, Iterator
@@ -24,7 +23,9 @@ Difference: TypeAlias = Callable[[Reals], tuple[Reals, Reals] | None]
 
 SAMPLED = 5  # columns, whose partners are counted to choose the number of classes
 DENSE_SHARE, MOST_PARTNERS = 0.25, 45  # of a function's variables, or in all: it is then dense
-MOST_ROUNDS, MOST_SWEEPS = 5, 40
+MOST_ROUNDS, MOST_SWEEPS = 16, 40
+LEAST_CLASSES = 3  # of a later round: fewer part the columns more slowly for the calls
+STALLED = 0.9  # the share of the unexplained entries that a round leaves, if it is the last
 ACCURACY = 1e-5  # of a change, relative to all the changes of its entry
 ROUNDING = 1e-14  # of a first derivative
 SIGNAL, SLIGHT = 10.0, 1e3  # times that: a change that counts, and one that must be explained
@@ -55,28 +56,35 @@ def find_pattern(
     """For the `wanted` entries, whose values have these `sizes`. Each column has its usual step."""
     rows, columns = positions
     entries, seeded = np.flatnonzero(wanted), random.Random(0)
-    partners = _count_partners(rows[entries], columns[entries], entries, steps, ask, seeded)
+    sampled = columns[entries[seeded.sample(range(len(entries)), min(SAMPLED, len(entries)))]]
+    moved = np.isin(np.arange(len(steps)), sampled)
+    if not (found := ask(steps * moved)):
+        return Pattern(rows[:0], rows[:0], np.zeros(0), np.unique(rows[wanted]))
+    partners = _count_partners(rows[entries], moved[columns[entries]], found[1][entries] != 0)
     lengths = np.bincount(rows[entries], minlength=len(partners))
     is_dense = partners > np.minimum(DENSE_SHARE * lengths, MOST_PARTNERS)
     entries = entries[~is_dense[rows[entries]]]
     peeling = _Peeling(rows[entries], columns[entries], ROUNDING * sizes[entries])
-    left = np.ones(len(entries), bool)
-    counts: list[int] = []
-    classes = max(math.ceil(partners[~is_dense].max(initial=1) - 0.3), 1)
-    while left.sum() > UNEXPLAINED / 4 * len(left) and len(counts) < MOST_ROUNDS:
-        if not (made := _probe(peeling.columns, entries, classes, steps, ask, seeded)):
+    left, involved, spent = np.ones(len(entries), bool), np.unique(peeling.columns), 0
+    count = max(math.ceil(partners[~is_dense].max(initial=1) - 0.3), 1)
+    changed = peeling.columns[found[1][entries] != 0]
+    count = _parting_count(
+        count, *(involved.searchsorted(np.unique(it)) for it in (sampled, changed))
+    )
+    for number in range(MOST_ROUNDS if len(entries) else 0):
+        if not (made := _probe(involved, entries, count, steps, ask, seeded)):
             break
-        counts.append(classes)
-        left = peeling.add(made)
-        if sum(counts) > MOST_PARTNERS and left.mean() > 0.5:
+        spent, before, left = spent + count, left.sum(), peeling.add(made)
+        has_stalled = number > 0 and left.sum() > STALLED * before
+        is_hopeless = spent > MOST_PARTNERS and left.mean() > 0.5
+        if not left.any() or has_stalled or is_hopeless:
             break
-        # Columns that shared a class must not do so again, as they would with a common factor.
-        least = max(2, math.ceil(1.2 * (counts[0] - peeling.found_per_entry)))
-        if len(counts) > 1 and left.mean() > 0.5:
-            least = max(least, max(counts))
-        classes = next(it for it in itertools.count(least) if math.gcd(it, math.prod(counts)) == 1)
+        # By symmetry, a pair that is still missing leaves both its entries unexplained.
+        involved = _shuffled(np.unique(peeling.columns[peeling.left(SIGNAL)]), seeded)
+        count = max(LEAST_CLASSES, math.ceil(peeling.missing_per_entry(left)))
+        count = len(involved) if len(involved) <= 2 * LEAST_CLASSES else count
     is_dense |= np.bincount(peeling.rows, left, len(partners)) > UNEXPLAINED * lengths
-    if not counts:
+    if not spent:
         return Pattern(rows[:0], rows[:0], np.zeros(0), np.unique(rows[wanted]))
     first, second, values = peeling.pairs()
     kept = ~is_dense[peeling.rows[first]]
@@ -85,35 +93,36 @@ def find_pattern(
     )
 
 
-def _count_partners(
-    rows: Places,
-    columns: Places,
-    entries: Places,
-    steps: Reals,
-    ask: Difference,
-    seeded: random.Random,
-) -> Reals:
+def _parting_count(least: int, sampled: Places, changed: Places) -> int:
+    """On a mesh the partners lie at a few distances, and some number of classes parts them all."""
+    offsets = np.subtract.outer(changed, sampled).T
+    distances, counts = np.unique(np.abs(offsets), return_counts=True)
+    usual = [row[np.isin(np.abs(row), distances[counts >= USUAL_COUNT])] for row in offsets]
+    tried = range(least, 2 * least + 1)
+    return min(tried, key=lambda it: sum(len(row) - len(np.unique(row % it)) for row in usual))
+
+
+def _shuffled(places: Places, seeded: random.Random) -> Places:
+    return places[np.argsort(np.frombuffer(seeded.randbytes(8 * len(places)), "<u8"))]
+
+
+def _count_partners(rows: Places, is_moved: Mask, has_changed: Mask) -> Reals:
     """For each function: how many entries one of its columns changes, on average."""
-    moved = np.zeros(len(steps), bool)
-    moved[columns[seeded.sample(range(len(columns)), min(SAMPLED, len(columns)))]] = True
-    if not (found := ask(steps * moved)):
-        return np.full(rows.max() + 1, np.inf)
-    own, lengths = np.bincount(rows, moved[columns]), np.bincount(rows)
-    share = np.bincount(rows, found[1][entries] != 0) / np.maximum(lengths, 1)
+    own, lengths = np.bincount(rows, is_moved), np.bincount(rows)
+    share = np.bincount(rows, has_changed) / np.maximum(lengths, 1)
     with np.errstate(divide="ignore"):  # if every entry has changed, there is no telling
         return np.asarray(-np.log1p(-share) * lengths / np.maximum(own, 1))  # the columns overlap
 
 
 def _probe(
-    columns: Places,
+    involved: Places,
     entries: Places,
     count: int,
     steps: Reals,
     ask: Difference,
     seeded: random.Random,
 ) -> _Round | None:
-    involved = np.unique(columns)
-    shuffled = involved[np.argsort(np.frombuffer(seeded.randbytes(8 * len(involved)), "<u8"))]
+    shuffled = _shuffled(involved, seeded)
     classes, labels = np.full(len(steps), -1, np.intp), np.ones(len(steps))
     classes[involved] = np.arange(len(involved)) % count
     labels[shuffled] = 1 + (1 + np.arange(len(shuffled))) / len(shuffled)
@@ -148,7 +157,7 @@ class _Peeling:
         for _ in range(MOST_SWEEPS):
             if not sum(self._sweep(each) for each in self._rounds):
                 break
-        return self._left(SLIGHT)
+        return self.left(SLIGHT)
 
     def pairs(self) -> tuple[Places, Places, Reals]:
         """A pair that was found by mistake has been found again, with the opposite value."""
@@ -160,9 +169,10 @@ class _Peeling:
         first, second = summed.index.astype(np.intp), summed.entry_columns().astype(np.intp)
         return first, second, summed.value
 
-    @property
-    def found_per_entry(self) -> float:
-        return sum(len(pairs[0]) for pairs in self._found) / len(self.rows)
+    def missing_per_entry(self, left: Mask) -> float:
+        """From the share of the last round's classes that still hold one, for those `left`."""
+        is_held = np.abs(self._rounds[-1].changes[0][:, left]) > SIGNAL * self._error[left]
+        return -len(is_held) * math.log1p(-min(is_held.mean(), 1 - 1 / (2 * len(is_held) + 1)))
 
     @property
     def _error(self) -> Reals:
@@ -214,14 +224,14 @@ class _Peeling:
         is_close = (mismatch <= limit) & (self._closeness <= CHANCE * spacing)
         return np.asarray(is_close | self._is_usual[distances])
 
-    def _left(self, margin: float) -> Mask:
+    def left(self, margin: float) -> Mask:
         left = [(np.abs(it.changes) > margin * self._error).any(axis=(0, 1)) for it in self._rounds]
         return np.asarray(np.any(left, axis=0))
 
     def _guessed(self) -> tuple[Places, Places, Reals]:
         """Terms too slight to have shown their labels are taken to lie at the usual distances."""
         offsets = np.flatnonzero(self._is_usual)
-        offsets, first = np.append(offsets, -offsets), np.flatnonzero(self._left(SIGNAL))
+        offsets, first = np.append(offsets, -offsets), np.flatnonzero(self.left(SIGNAL))
         first, columns = (
             np.repeat(first, len(offsets)),
             np.add.outer(self.columns[first], offsets).ravel(),
@@ -237,7 +247,7 @@ class _Peeling:
 
         They are among the entries that are left unexplained, so all of those are taken as partners.
         """
-        left = np.flatnonzero(self._left(SLIGHT))
+        left = np.flatnonzero(self.left(SLIGHT))
         found = np.concatenate([left, *(pairs[0] for pairs in self._found)])
         for hub in left[np.bincount(found)[left] > MOST_PARTNERS]:
             others = left[self.rows[left] == self.rows[hub]]

@@ -32,10 +32,12 @@ from pysnopt_cli.solver.recall import like, recall_into, snapshot
 LARGEST_BLOCK = 30  # variables; the Hessian of a function of more is searched for its pattern
 ROUNDING = 1e-12  # of a function's largest derivative: a smaller change in another is none
 INTERVAL, WIDEST_INTERVAL = 1e-8, 1e-2  # of 1 + |x|, for differences of gradients
+NARROWEST = 1e-2  # of INTERVAL, for derivatives that vary fast
 NEARBY = 1e-4  # of 1 + |x|: how far from the first point the structure is looked for
 # Relative errors in the secant equations, summed since the last differences: one that spoils no
 # ordinary step, and one that does not even explain the need for a shift.
 ACCURATE, EXACT = 1e-3, 1e-5
+CONSTANT = 1e-6  # that error near the first point: a third derivative causes about NEARBY
 PRICE = 0.5  # of a difference, in spoilt steps
 SPARSE_DISCOUNT = 0.7  # on that: the update of a large sparse part learns little
 FIRST_CREDIT = 6.0  # the steps that having no differences at all is expected to spoil
@@ -84,6 +86,8 @@ class StructuredHessian(Hessian):
         weights = np.append(-pi[:rows] / model.row_units[:rows], model.weight)
         if point is not self._last:
             self.flags = "p  "
+        if self._wants_a_look and not (point.gradient.any() or pi[:rows].any()):
+            return Curvature(self._constant.copy())  # as it is for equations with no objective
         if self._wants_a_look and (point is not self._last if self._last else not self._is_warm):
             self._look_around(point)
         elif self._last and point is not self._last:
@@ -163,6 +167,9 @@ class StructuredHessian(Hessian):
             self._has_learnt = bool(self._varies.any())  # the search has found the values too
         elif self._affords(FIRST_CREDIT):
             self._take_differences(near)
+        change = (now - self._derivatives(point.evaluation)) * self._is_movable
+        missed = np.abs(change - self._elements.times(near.x - point.x)).max(initial=0.0)
+        self.seems_constant = self._has_learnt and missed <= CONSTANT * np.abs(change).max()
 
     def _derivatives(self, at: Evaluation) -> Reals:
         return np.asarray(np.append(at.values.jacobian, at.values.gradient) * self._units)
@@ -205,8 +212,8 @@ class StructuredHessian(Hessian):
         """Derivatives that vary slowly need a wider one, or their changes are lost in rounding."""
         if seen := np.abs(change).max(initial=0.0):
             size = np.abs(derivatives[self._varies]).max(initial=0.0)
-            scale = np.abs(move / (1 + np.abs(x))).max() * size / seen
-            self._interval = min(INTERVAL * max(float(scale), 1.0), WIDEST_INTERVAL)
+            scale = float(np.abs(move / (1 + np.abs(x))).max() * size / seen)
+            self._interval = min(INTERVAL * max(scale, scale**0.5, NARROWEST), WIDEST_INTERVAL)
 
     def _noise(self, derivatives: Reals) -> Reals:
         largest = np.zeros(len(self._is_dense))

@@ -1,0 +1,101 @@
+"""An objective that is given as a function, but is quadratic, as the QP that it really is.
+
+With linear rows, the methods for QPs then find the optimum without another call. Nothing rests on
+the guess: the function is called at their point, and the judge sees only what it returns.
+"""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from pysnopt_cli.model.problem import Problem
+from pysnopt_cli.model.sparse import SparseMatrix
+from pysnopt_cli.solver.candidate import Claim, Proposals
+from pysnopt_cli.solver.control import HaltError, Reason
+from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
+from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
+from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
+from pysnopt_cli.solver.nonlinear.trail import Evaluation, Visit
+
+AFAR = 0.1  # of 1 + |x|: a move over which a term of higher order would show
+MISSED = 1e-6  # of the change in the gradient: what the errors of differences may leave unexplained
+
+
+class Expansion:
+    """f(x0) + g'(x - x0) + (x - x0)'H(x - x0) / 2."""
+
+    def __init__(self, model: ScaledModel, first: Point, hessian: Hessian) -> None:
+        self._model, self._gate, self._first, self._hessian = model, model.gate, first, hessian
+        self.problem = self._as_problem()
+
+    def holds_afar(self) -> bool:
+        """At the cost of one call."""
+        model, x = self._model, self._first.x
+        order = model.nonlinear_columns
+        wish = AFAR * random_shares(order, random.Random(1)) * (1 + np.abs(x[:order]))
+        there = (x + displacement(model, x, wish)) * model.column_units
+        return self._predicts(self._gate.explore(there, derivatives=True))
+
+    def carry_back(self, proposals: Proposals, is_convex: bool) -> Proposals:
+        """The QP's optimum, if the function bears it out, or the point at which it was stopped."""
+        gate, units = self._gate, self._model.units.as_memory()
+        if not (candidate := next(proposals, None)):
+            return
+        is_stopped = candidate.reason not in (Reason.CONCLUDED, Reason.STALLED, Reason.MISSCALED)
+        if candidate.claim is not Claim.OPTIMAL and not is_stopped:
+            return
+        x = candidate.basis.value[: gate.problem.column_count]
+        try:
+            found = gate.evaluate(x, derivatives=True)
+        except HaltError:
+            if not is_stopped:
+                raise
+            found = None
+        if is_stopped:
+            yield replace(candidate, claim=Claim.NONE, memory=units)
+        elif found and self._predicts(found):
+            gate.control.counts.major_iterations += 1
+            for evaluation in self._first.evaluation, found:
+                gate.trail.add(Visit(evaluation, gate.objective(evaluation)), feasible=False)
+            candidate = replace(candidate, memory=units, curves_upwards=is_convex)
+            yield candidate
+            yield replace(candidate, is_polished=True)
+        else:
+            gate.control.note("The objective is not quadratic after all")
+
+    def _predicts(self, found: Evaluation | None) -> bool:
+        if not (found and found.has_derivatives and (quadratic := self.problem.quadratic)):
+            return False
+        gate, first, units = self._gate, self._first.evaluation, self._model.column_units
+        move = found.x - first.x
+        missed = gate.sense * (gate.gradient(found) - gate.gradient(first)) - quadratic.times(move)
+        terms = quadratic.with_values(np.abs(quadratic.value)).times(np.abs(move))
+        movable = (gate.problem.lower < gate.problem.upper)[: len(move)] * units
+        return bool(np.abs(missed * movable).max() <= MISSED * (terms * movable).max())
+
+    def _as_problem(self) -> Problem:
+        model, gate, first = self._model, self._gate, self._first.evaluation
+        curvature = self._hessian.at(self._first, np.zeros(model.row_count))
+        triangle, units, n = self._hessian.pattern, model.column_units, model.column_count
+        assert curvature
+        assert triangle
+        kept = curvature.values != 0
+        rows, columns = triangle.index[kept], triangle.entry_columns()[kept]
+        values = curvature.values[kept] / (model.weight * units[rows] * units[columns])
+        below = rows != columns
+        quadratic = SparseMatrix.from_entries(
+            (n, n),
+            np.append(rows, columns[below]),
+            np.append(columns, rows[below]),
+            np.append(values, values[below]),
+        )
+        curved, gradient = quadratic.times(first.x), gate.sense * gate.gradient(first)
+        level = gate.sense * gate.objective(first) - float((gradient - curved / 2) @ first.x)
+        return replace(
+            gate.problem,
+            functions=None,
+            quadratic=quadratic,
+            cost=gradient - curved,
+            constant=gate.problem.constant + level,
+        )
