@@ -81,7 +81,7 @@ def _expand(run: Run) -> "Expansion | None":
 
     run.gate.keeps_linear_rows = False
     try:
-        model, point, hessian = run.opening = open_at(run.gate, Start(), run.opening)
+        model, point, hessian, _ = run.opening = open_at(run.gate, Start(), run.opening)
     except BreakdownError:
         return None
     verify_derivatives(run.gate, point.evaluation)

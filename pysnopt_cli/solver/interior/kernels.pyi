@@ -1,6 +1,7 @@
 from typing import Protocol
 
 from pysnopt_cli.model.arrays import Indices, Reals
+from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.interior.layout import Layout
 
 class Barrier:
@@ -111,3 +112,16 @@ def equilibrate(
 
 def pair_greedily(order: int, rows: Indices, columns: Indices) -> Indices:
     """Each variable's mate: an entry pairs its row and column if both are still single."""
+
+class Tightening:
+    """Bounds, of the columns and then the rows, that leave the same feasible points."""
+
+    lower: Reals
+    upper: Reals
+    dropped: int  # rows that are now free
+    is_contradicted: bool  # some row cannot hold, and the bounds are of no use
+
+    def __init__(
+        self, rows: SparseMatrix, lower: Reals, upper: Reals, first_linear: int
+    ) -> None: ...
+    def restore(self, reduced: Reals, pi: Reals) -> None: ...

@@ -9,6 +9,7 @@ from pysnopt_cli.model.numeric cimport index_t
 
 include "../linalg/symmetric_product.pxi"
 include "barrier.pxi"
+include "tightening.pxi"
 include "iterate.pxi"
 include "slacks.pxi"
 include "symmetric.pxi"

@@ -57,7 +57,7 @@ def propose(
     try:
         if memory := control.take_recalled():
             with recalling():
-                run = _Run(recall_method(gate, memory), start)
+                run = _Run(recall_method(gate, start, memory), start)
                 run.recall(memory)
         else:
             run = _Run(start_method(open_at(gate, start, earlier), start), start)
@@ -133,8 +133,8 @@ class _Run:
                 restoring = restoring + 1 if flag == "f" else 0
                 if self.steps and control.keeps_memory and not 0 < restoring <= REPEATED:
                     control.mark(self.memory().copy)
-                errors = self.model.measure(method.current.point, self._multipliers())
-                self._announce(errors, length, flag)
+                errors = self.model.measure(method.current.point, pi := self._multipliers())
+                self._announce(pi, errors, length, flag)
                 yield from self._claim_optimal(errors)
                 yield from self._watch(errors)
                 is_closing = errors.is_feasible and errors.relative_gap < NEARLY_CLOSED
@@ -162,8 +162,9 @@ class _Run:
 
     def _multipliers(self) -> Reals:
         """Where the objective is flat, any feasible point is stationary with none at all."""
-        method = self.method
-        return method.form.multipliers(method.y * method.gradient.any())
+        method, form = self.method, self.method.form
+        pi = form.multipliers(method.y * method.gradient.any())
+        return form.presolved.postsolve(self.model, method.current.point, pi)
 
     def _duality_gap(self) -> float:
         return self.method.duality_gap() if self.method.gradient.any() else 0.0
@@ -226,7 +227,7 @@ class _Run:
         if self._waited > PATIENCE:
             raise BreakdownError("it makes no progress")
 
-    def _announce(self, errors: Errors, length: float, flag: str) -> None:
+    def _announce(self, pi: Reals, errors: Errors, length: float, flag: str) -> None:
         method, model, point = self.method, self.model, self.method.current.point
 
         def line() -> InteriorIteration:
@@ -244,6 +245,6 @@ class _Run:
             )
 
         freedom = max(int(method.form.movable.sum()) - method.form.layout.m, 0)
-        self._monitor.announce(point, method.form.multipliers(method.y), errors, freedom, line)
+        self._monitor.announce(point, pi, errors, freedom, line)
         tree = method.system.kkt.factors.tree
         self._monitor.count_work(point, iteration_cost(tree.order, tree.size, tree.work))

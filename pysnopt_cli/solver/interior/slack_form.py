@@ -7,6 +7,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.interior.layout import Layout
+from pysnopt_cli.solver.interior.presolve import Presolved
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 
 # Of the feasibility tolerance: how far an inequality row is relaxed, so that the model has an
@@ -27,8 +28,14 @@ class Sample(NamedTuple):
 class SlackForm:
     """Minimise f(x) with r(x) = s and bounds on v = (x, s), over what the layout keeps."""
 
-    def __init__(self, model: ScaledModel, first: Point, hessian: SparseMatrix | None) -> None:
-        self.model, self._x, options = model, first.x, model.options
+    def __init__(
+        self, model: ScaledModel, presolved: Presolved, first: Point, hessian: SparseMatrix | None
+    ) -> None:
+        self.model, self.presolved, self._x, options = model, presolved, first.x, model.options
+        self._bounds = (
+            presolved.lower / model.units.variables,
+            presolved.upper / model.units.variables,
+        )
         self.lay_out(hessian)
         layout, n = self.layout, self.layout.n
         self._rows = layout.rows[len(layout.hessian_entries) :] - n
@@ -39,7 +46,7 @@ class SlackForm:
         )
         self.given_unit = min(1 / model.units.objective, 1.0)  # of the objective, if it is less
 
-        self.lower, self.upper = model.lower[layout.variables], model.upper[layout.variables]
+        self.lower, self.upper = (bound[layout.variables] for bound in self._bounds)
         self.movable = self.lower < self.upper
         tolerance = min(options.major_feasibility_tolerance, options.minor_feasibility_tolerance)
         relaxation = RELAXATION * tolerance / np.maximum(model.row_units[layout.kept_rows], 1.0)
@@ -47,8 +54,8 @@ class SlackForm:
         self.upper[n:] += relaxation * self.movable[n:]
 
     def lay_out(self, hessian: SparseMatrix | None) -> None:
-        model, self.hessian_pattern = self.model, hessian
-        self.layout = Layout(model.pattern, hessian, model.lower, model.upper)
+        self.hessian_pattern = hessian
+        self.layout = Layout(self.model.pattern, hessian, *self._bounds)
 
     def variables(self, point: Point) -> Reals:
         """v, with each slack at its row's activity."""

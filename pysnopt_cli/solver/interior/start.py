@@ -11,6 +11,7 @@ from pysnopt_cli.solver.candidate import Start
 from pysnopt_cli.solver.interior.kkt import largest
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import TRUSTED_MULTIPLIER, FilterMethod
+from pysnopt_cli.solver.interior.presolve import Presolved
 from pysnopt_cli.solver.interior.slack_form import SlackForm
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.hessian.choice import bfgs_hessian, newton_hessian
@@ -43,23 +44,25 @@ class Opening(NamedTuple):
     model: ScaledModel
     point: Point
     hessian: Hessian
+    presolved: Presolved
 
 
 def open_at(gate: Gate, start: Start, earlier: Opening | None = None) -> Opening:
     """An `earlier` one was cold. Its Hessian serves a start that is in the same units."""
     if earlier and not start.basis:
         return earlier
-    model, point = _first_point(gate, start, 0.0 if start.basis else COLD_PUSH)
+    presolved = Presolved(gate, is_cold=not start.basis)
+    model, point = _first_point(gate, presolved, start, 0.0 if start.basis else COLD_PUSH)
     if earlier and earlier.model.in_units(model.units) is earlier.model:
-        return Opening(model, point, earlier.hessian)
+        return Opening(model, point, earlier.hessian, presolved)
     hessian = newton_hessian(model, point) or bfgs_hessian(model, may_be_dense=False)
-    return Opening(model, point, hessian)
+    return Opening(model, point, hessian, presolved)
 
 
 def start_method(opening: Opening, start: Start) -> FilterMethod:
     """With a basis the method stands at its very point, and `step_inside` must follow."""
-    (model, point, hessian), push = opening, 0.0 if start.basis else COLD_PUSH
-    form = SlackForm(model, point, hessian.pattern)
+    (model, point, hessian, presolved), push = opening, 0.0 if start.basis else COLD_PUSH
+    form = SlackForm(model, presolved, point, hessian.pattern)
     v, n = form.variables(point), form.layout.n
     v[n:] = _inside(v[n:], form.lower[n:], form.upper[n:], push)
     method = FilterMethod(form, form.sample(v, point), hessian)
@@ -73,12 +76,12 @@ def start_method(opening: Opening, start: Start) -> FilterMethod:
     return method
 
 
-def recall_method(gate: Gate, memory: Memory) -> FilterMethod:
+def recall_method(gate: Gate, start: Start, memory: Memory) -> FilterMethod:
     model = ScaledModel(gate, recall_units(gate, memory))
     point = model.view(recall_evaluation(gate, part(memory, "point")))
     hessian = newton_hessian(model, point) or bfgs_hessian(model, may_be_dense=False)
     hessian.recall(part(memory, "hessian"), point)
-    form = SlackForm(model, point, hessian.pattern)
+    form = SlackForm(model, Presolved(gate, is_cold=not start.basis), point, hessian.pattern)
     method = FilterMethod(form, form.sample(like(form.lower, memory["v"]), point), hessian)
     method.recall(part(memory, "method"))
     return method
@@ -145,10 +148,12 @@ def step_inside(method: FilterMethod, basis: Basis) -> None:
     method.search.step_bound = WARM_STEP_BOUND
 
 
-def _first_point(gate: Gate, start: Start, push: float) -> tuple[ScaledModel, Point]:
+def _first_point(
+    gate: Gate, presolved: Presolved, start: Start, push: float
+) -> tuple[ScaledModel, Point]:
     problem, known = gate.problem, Scales.from_memory(start.memory)
     x = suggested_start(problem, start.basis)
-    lower, upper = problem.lower[: len(x)], problem.upper[: len(x)]
+    lower, upper = presolved.lower[: len(x)], presolved.upper[: len(x)]
 
     def pushed(units: Scales) -> Reals:
         unit = units.variables[: len(x)]
