@@ -5,13 +5,15 @@ starts with few superbasics. Each method is imported when it first runs.
 """
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pysnopt_cli.model.basis import State
 from pysnopt_cli.solver.candidate import Claim, Proposals, Start
-from pysnopt_cli.solver.costs import ITERATIONS, interior_cost, wants_active_set
+from pysnopt_cli.solver.costs import interior_cost, wants_active_set
+from pysnopt_cli.solver.elasticity import ELASTIC_NEVER
 from pysnopt_cli.solver.judge.verdict import Finding
 from pysnopt_cli.solver.linear_methods import (
     ACTIVE_SET,
@@ -32,7 +34,9 @@ FEW_ACTIVE = 0.05  # per column: a warm start with no more is Newton's method on
 ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior method would
 # SQP needs fewer gradients. Where they are dear, it gets this many columns, and this allowance.
 DEAR_COLUMNS, DEAR_ALLOWANCE = 1500, 300.0
-INTERIOR_STEPS = 80  # few models that the interior method solves at all need more
+PATIENCE = 45  # steps in which an interior method must gain a digit, or give another its turn
+FEW_DEGREES = 50  # of freedom, with which SQP has a turn on a large model,
+TURN = 2.0  # with this times its allowance
 FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
 
 SQP_KEYWORDS = (ACTIVE_SET_KEYWORDS - {"scale_option", "scale_tolerance"}) | {
@@ -54,6 +58,12 @@ def _interior(run: Run, start: Start, work: float) -> Proposals:
 
     earlier, run.opening = run.opening, None
     return propose(run.gate, start, work, earlier)
+
+
+def _elastic(run: Run, start: Start, work: float) -> Proposals:
+    from pysnopt_cli.solver.interior.propose import propose
+
+    return propose(run.gate, start, work, is_elastic=True)
 
 
 def _convex_expansion(run: Run, start: Start, work: float) -> Proposals:
@@ -95,6 +105,7 @@ def _linear_rows(run: Run, start: Start, work: float) -> Proposals:
 
 SQP = Method("the SQP method", _sqp, SQP_KEYWORDS)
 INTERIOR = Method("the interior method", _interior)
+ELASTIC = Method("the elastic interior method", _elastic, None)
 CONVEX_EXPANSION = Method("the interior method", _convex_expansion)
 NONCONVEX_EXPANSION = Method("the active-set method", _nonconvex_expansion, None)
 LINEAR_ROWS = Method("elastic mode", _linear_rows, None)  # their least violation, by the simplex
@@ -140,7 +151,7 @@ def has_constant_hessian(run: Run) -> bool:
 
 
 def sqp_turn(run: Run) -> float:
-    return INTERIOR_STEPS / ITERATIONS * sqp_work(run)
+    return TURN * sqp_work(run)
 
 
 def sqp_work(run: Run) -> float:
@@ -155,16 +166,23 @@ def sqp_work(run: Run) -> float:
     )
 
 
-def interior_steps(run: Run) -> float:
-    """SQP is worth a turn where there are rows, and so few degrees of freedom that it is cheap."""
+def patience(run: Run) -> float:
+    return PATIENCE if run.problem.row_count else math.inf
+
+
+def has_little_freedom(run: Run) -> bool:
     problem = run.problem
     freedom = problem.column_count - int(np.count_nonzero(problem.lower == problem.upper))
-    is_cheap = run.gate.nonlinear_rows and freedom <= MANY_DEGREES
-    return INTERIOR_STEPS if is_cheap and not asks_for_interior(run) else math.inf
+    return freedom <= FEW_DEGREES and may_try_sqp(run) and not asks_for_interior(run)
 
 
-def has_paused_interior(run: Run) -> bool:
-    return INTERIOR in run.paused and _is_open(run)
+def has_paused(method: Method) -> Callable[[Run], str]:
+    return lambda run: method.name * (method in run.paused and _is_open(run))
+
+
+def may_try_elastic(run: Run) -> bool:
+    is_allowed = run.problem.row_count > 0 and run.control.options.elastic_mode != ELASTIC_NEVER
+    return is_allowed and INTERIOR in run.tried and _is_open(run)
 
 
 def doubts_linear_rows(run: Run) -> bool:
@@ -180,10 +198,6 @@ def may_try_interior(run: Run) -> bool:
 
 def was_warm(run: Run) -> bool:
     return run.basis is not None and SQP not in run.tried and _is_open(run)
-
-
-def has_paused_sqp(run: Run) -> bool:
-    return SQP in run.paused and _is_open(run)
 
 
 def may_try_sqp(run: Run) -> bool:

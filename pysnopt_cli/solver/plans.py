@@ -11,6 +11,7 @@ from pysnopt_cli.solver.planning import Attempt, Ending, Origin
 BEGINNING, STALLED, NO_POINT = Ending.BEGINNING, Ending.STALLED, Ending.NO_POINT
 INFEASIBLE, UNPROVEN = Ending.INFEASIBLE, Ending.UNPROVEN
 OUT_OF_WORK, WAY_DOWN, MISSCALED = Ending.OUT_OF_WORK, Ending.WAY_DOWN, Ending.MISSCALED
+FAILED = OUT_OF_WORK | STALLED | INFEASIBLE
 GIVEN, COLD, LAST, PAUSED = Origin.GIVEN, Origin.COLD, Origin.LAST, Origin.PAUSED
 
 _INTERIOR = "Interior method, {}"
@@ -23,8 +24,11 @@ _ORIGINAL = "Going on with the original model, from the presolved model's basis"
 _UNSTABLE = "The basis has blown the point up: starting again, with bases chosen for stability"
 _ELASTIC = "Elastic mode: minimizing the sum of the violations"
 _RESCALED = "The scales have proved wrong. Going on with new ones"
-_SQP_USED_UP = "Interior method, since SQP has used up its allowance of work"
+_SQP_SLOW = "Interior method, since SQP has used up its allowance of work"
 _SQP_FAILED = "Interior method, since SQP has found no solution"
+_SQP_FINISHES = "SQP method, from the interior method's last point"
+_GOES_ELASTIC = "Interior method in elastic mode, from the last point"
+_BACK = "Back to the last point of {}"
 
 # fmt: off
 # For LPs and QPs: what follows a huge bound that binds, a claim of infeasibility, or a failure.
@@ -76,29 +80,33 @@ QUADRATIC = (
 NONLINEAR = (
     Attempt(None, BEGINNING, nm.CONVEX_EXPANSION, COLD, nm.may_be_quadratic, note=_INTERIOR),
     Attempt(nm.CONVEX_EXPANSION, NO_POINT, nm.NONCONVEX_EXPANSION, COLD, nm.has_constant_hessian),
-    Attempt(nm.CONVEX_EXPANSION, NO_POINT, nm.INTERIOR, COLD),
-    Attempt(nm.NONCONVEX_EXPANSION, NO_POINT, nm.INTERIOR, COLD),
+    Attempt(nm.CONVEX_EXPANSION, NO_POINT, nm.INTERIOR, COLD, work=nm.patience),
+    Attempt(nm.NONCONVEX_EXPANSION, NO_POINT, nm.INTERIOR, COLD, work=nm.patience),
+    Attempt(None, BEGINNING, nm.INTERIOR, GIVEN, nm.suits_interior, nm.patience, _INTERIOR),
+    Attempt(None, BEGINNING, nm.SQP, GIVEN, work=nm.sqp_work),
+    # From a point that the judge has refused, or a better one that it has found.
     Attempt(nm.CONVEX_EXPANSION, STALLED | WAY_DOWN, nm.INTERIOR, LAST),
     Attempt(nm.NONCONVEX_EXPANSION, STALLED | WAY_DOWN, nm.INTERIOR, LAST),
-    Attempt(None, BEGINNING, nm.INTERIOR, GIVEN, nm.suits_interior, nm.interior_steps, _INTERIOR),
-    Attempt(None, BEGINNING, nm.SQP, GIVEN, work=nm.sqp_work),
+    Attempt(nm.ELASTIC, MISSCALED | WAY_DOWN, nm.INTERIOR, LAST),
     Attempt(None, MISSCALED, None, LAST, note=_RESCALED, times=9),
     Attempt(None, WAY_DOWN, None, LAST, times=9),
     Attempt(nm.SQP, UNPROVEN, nm.LINEAR_ROWS, COLD, nm.doubts_linear_rows, note=_ELASTIC),
     Attempt(nm.LINEAR_ROWS, STALLED | UNPROVEN, nm.SQP, LAST),
-    Attempt(nm.INTERIOR, OUT_OF_WORK, nm.SQP, GIVEN, work=nm.sqp_turn,
-            note="SQP method, from the start, since the interior method is slow"),
-    Attempt(nm.SQP, OUT_OF_WORK | STALLED | INFEASIBLE, nm.INTERIOR, PAUSED, nm.has_paused_interior,
-            note="Back to the interior method's last point"),
-    Attempt(nm.SQP, OUT_OF_WORK, nm.INTERIOR, GIVEN, nm.may_try_interior, note=_SQP_USED_UP),
-    Attempt(nm.SQP, STALLED | INFEASIBLE, nm.INTERIOR, COLD, nm.may_try_interior, note=_SQP_FAILED),
-    Attempt(nm.INTERIOR, STALLED, nm.SQP, PAUSED, nm.has_paused_sqp,
-            note="Back to the SQP method's last point"),
-    Attempt(nm.INTERIOR, STALLED, nm.INTERIOR, COLD, nm.was_warm,
-            note="Interior method again, from the model's own start"),
-    Attempt(nm.INTERIOR, STALLED, nm.SQP, LAST, nm.left_a_start,
-            note="SQP method, from the interior method's last point"),
-    Attempt(nm.INTERIOR, STALLED, nm.SQP, GIVEN, nm.may_try_sqp, note="SQP method, from the start"),
+    # Each of the three methods gets a turn,
+    Attempt(nm.SQP, OUT_OF_WORK, nm.INTERIOR, GIVEN, nm.may_try_interior, nm.patience, _SQP_SLOW),
+    Attempt(nm.SQP, FAILED, nm.INTERIOR, COLD, nm.may_try_interior, nm.patience, _SQP_FAILED),
+    Attempt(nm.INTERIOR, STALLED, nm.INTERIOR, COLD, nm.was_warm, nm.patience,
+            "Interior method again, from the model's own start"),
+    Attempt(nm.INTERIOR, STALLED, nm.SQP, LAST, nm.left_a_start, nm.sqp_turn, _SQP_FINISHES),
+    Attempt(None, FAILED, nm.ELASTIC, LAST, nm.may_try_elastic, nm.patience, _GOES_ELASTIC),
+    Attempt(nm.ELASTIC, STALLED, nm.SQP, LAST, nm.left_a_start, nm.sqp_turn, _SQP_FINISHES),
+    Attempt(nm.ELASTIC, FAILED, nm.SQP, GIVEN, nm.has_little_freedom, nm.sqp_turn,
+            "SQP method, from the start, since the interior method is slow"),
+    # and then those that were cut short go on.
+    Attempt(None, FAILED, nm.INTERIOR, PAUSED, nm.has_paused(nm.INTERIOR), note=_BACK),
+    Attempt(None, FAILED, nm.ELASTIC, PAUSED, nm.has_paused(nm.ELASTIC), note=_BACK),
+    Attempt(None, FAILED, nm.SQP, PAUSED, nm.has_paused(nm.SQP), note=_BACK),
+    Attempt(None, STALLED, nm.SQP, GIVEN, nm.may_try_sqp, note="SQP method, from the start"),
 )
 # fmt: on
 

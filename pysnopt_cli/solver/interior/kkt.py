@@ -26,6 +26,9 @@ COSTLY = 2000.0
 # Where pivoting is optional, a front takes no more delayed pivots than this, plus the order of a
 # dense matrix that would cost about as much as all the rest.
 FEW_DELAYS = 200
+# Where it is not, such delays come from dependent rows. The equilibrated diagonal is then moved off
+# zero by the first of these, or by a later one if that is unstable, and hardly a pivot fails.
+STATIC_SHIFTS, STATIC_THRESHOLD = (1e-9, 1e-8, 1e-7, 1e-6), 1e-13
 
 
 class Solution(NamedTuple):
@@ -63,7 +66,7 @@ class KKTSystem:
         self.n, self.m = layout.n, layout.m
         self.level = level
         self._layout = layout
-        self._is_settled = False
+        self._is_settled, self._static = False, 0
         self._may_skip_pivoting = level == 0
         self._is_square = level > 0 and self.m - np.count_nonzero(movable) >= self.n
         layout.analyse(control)
@@ -86,10 +89,11 @@ class KKTSystem:
         """How much pivoting and scaling the factorizations have come to need."""
         swollen = self.factors.size > SWOLLEN * self.factors.tree.size
         is_scaled = self.level > 0 and (self._scales is not None or swollen)
-        return {"needs": np.array([self.level, self._is_settled, is_scaled])}
+        return {"needs": np.array([self.level, self._is_settled, is_scaled, self._static])}
 
     def recall(self, memory: Memory) -> None:
-        level, is_settled, is_scaled = memory["needs"].tolist()
+        level, is_settled, is_scaled, static = memory["needs"].tolist()
+        self._static = range(len(STATIC_SHIFTS) + 1)[static]
         self.level, self._is_settled = range(len(THRESHOLDS))[level], bool(is_settled)
         self._scales = np.ones(self.n + self.m) if is_scaled and self.level else None
 
@@ -112,9 +116,16 @@ class KKTSystem:
 
     def stabilize(self) -> bool:
         """Factorize again with a stricter threshold, if there is one."""
-        if self.level + 1 == len(THRESHOLDS) or self._is_settled:
+        if (
+            self.level + 1 == len(THRESHOLDS)
+            or self._is_settled
+            or self._static == len(STATIC_SHIFTS)
+        ):
             return False
-        self.level += 1
+        if self._static:
+            self._static += 1
+        else:
+            self.level += 1
         self._factorize()
         return True
 
@@ -122,7 +133,10 @@ class KKTSystem:
         try:
             self._factorize_at_level(is_retry)
         except DelayError:  # refinement will have to make up for the pivoting
-            self.level, self._is_settled, self._scales = 0, True, None
+            if self._may_skip_pivoting:
+                self.level, self._is_settled, self._scales = 0, True, None
+            else:
+                self._static, self._scales = 1, None
             self._factorize_at_level()
 
     def _factorize_at_level(self, is_retry: bool = False) -> None:
@@ -135,16 +149,20 @@ class KKTSystem:
         if self._may_pair and (self._is_square or factors.refused > factors.tree.order):
             factors = self.factors = self._paired() or factors
         scales = self._scales
-        if (self.level > 1 or swollen) if scales is None else not is_retry:
+        if (self.level > 1 or swollen or self._static) if scales is None else not is_retry:
             entries = layout.rows, layout.columns, values
             self._scales = scales = equilibrate(*entries, diagonal, PASSES)
             self._scaled_values = rescale(*entries, scales)
         if scales is not None:
             values, diagonal = self._scaled_values, diagonal * scales * scales
-        if self._may_skip_pivoting:
-            factors.most_delayed = FEW_DELAYS + int(factors.tree.work ** (1 / 3))
+        threshold = THRESHOLDS[self.level]
+        factors.most_delayed = FEW_DELAYS + int(factors.tree.work ** (1 / 3))
+        if self._static:
+            threshold, factors.most_delayed = STATIC_THRESHOLD, factors.tree.order
+            diagonal[: self.n] += STATIC_SHIFTS[self._static - 1]
+            diagonal[self.n :] -= STATIC_SHIFTS[self._static - 1]
         most_negative = None if self._is_convex else self.m
-        factors.factorize(values, diagonal, THRESHOLDS[self.level], most_negative)
+        factors.factorize(values, diagonal, threshold, most_negative)
 
     def _paired(self) -> SymmetricFactors | None:
         """For a matrix that needs many 2 by 2 pivots: keep each equation beside a large entry."""

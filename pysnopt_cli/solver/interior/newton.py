@@ -13,6 +13,8 @@ FIRST_SHIFT, LEAST_SHIFT, LARGEST_SHIFT = 1e-4, 1e-20, 1e30
 FIRST_GROWTH, GROWTH, DECAY = 100.0, 8.0, 1 / 3
 HASTENING, FASTEST_DECAY = 0.5, 0.03  # on the decay, for as long as each first try suffices
 LARGE = 10.0  # a variable beyond this size is shifted less, as if it were scaled down to it
+# After this many shifted steps, the shift moves to the variables that need it, but for this share.
+PERSISTENT, LEAST_EVEN = 4, 0.02
 ROUNDING = 1e-14  # added to the Hessian's diagonal, relatively: noise is not negative curvature
 DUAL_SHIFT = 1e-9  # for dependent rows
 DEGENERATE = 3  # iterations in a row that need the dual shift, after which it stays
@@ -35,6 +37,7 @@ class NewtonSystem:
         self.form, self.hessian = form, hessian
         self.shift = self._last_shift = self._dual_shift = 0.0
         self._dependent, self._decay = 0, DECAY
+        self.least_shift, self._shifted = 0.0, 0
         self._had_to_grow = False
         self.curves_upwards = False  # the exact Hessian was last factorized, and needed no shift
         self._set_up()
@@ -51,6 +54,8 @@ class NewtonSystem:
             values = found.values[form.layout.hessian_entries]
             values[self._diagonal] += ROUNDING * np.abs(values[self._diagonal])
             self._values = np.concatenate((values, jacobian))
+            if self._shifted > PERSISTENT:
+                self._aim_shift(values)
             if len(found.signs):
                 kept = form.layout.kept_columns
                 self._vectors = found.vectors[:, kept[kept < found.vectors.shape[1]]]
@@ -59,7 +64,7 @@ class NewtonSystem:
             curvature += 1.0
             self._values = self._without_hessian(jacobian)
         # A shift that had to grow last time will hardly be unnecessary now.
-        first = self.shift = DECAY * self.shift if self._had_to_grow else 0.0
+        first = self.shift = max(DECAY * self.shift if self._had_to_grow else 0.0, self.least_shift)
         self._curvature, expected = curvature, self._decay * self._last_shift
         self._dual_shift = DUAL_SHIFT if self._dependent >= DEGENERATE else 0.0
         self._factorize()
@@ -67,6 +72,7 @@ class NewtonSystem:
             self.factorize(point, y, jacobian, curvature)
             return
         self._correct_inertia()
+        self._shifted = self._shifted + 1 if self.shift else self._shifted // 2
         self._had_to_grow = self.shift > max(first, expected) > 0
         # A shift that keeps sufficing at the first try falls ever faster, and an unused one fades.
         sufficed = 0 < self.shift <= max(first, expected)
@@ -75,6 +81,9 @@ class NewtonSystem:
             self._last_shift * DECAY, min(self._last_shift, FIRST_SHIFT)
         )
         self._dependent = self._dependent + 1 if self._dual_shift else 0
+
+    def squared_length(self, dv: Reals) -> float:
+        return float(self._metric @ (dv * dv))
 
     def least_squares(self, jacobian: Reals, weights: Reals, dual_shift: float) -> KKTSystem:
         """The system with no Hessian, and positive weights on its diagonal."""
@@ -94,6 +103,21 @@ class NewtonSystem:
                 self._regularize(singular=True)
             self._correct_inertia()
         return self._low_rank.correct(solution) if self._low_rank else solution
+
+    def _aim_shift(self, values: Reals) -> None:
+        """Shift each variable in proportion to the entries that may make its row indefinite.
+
+        An even shift makes the linear variables creep, for the sake of a few bilinear terms.
+        """
+        layout, sizes = self.form.layout, self._metric**-0.5
+        rows, columns = layout.rows[: len(values)], layout.columns[: len(values)]
+        terms = np.abs(values)
+        terms[self._diagonal] = np.maximum(-values[self._diagonal], 0.0) / 2
+        terms *= sizes[rows] * sizes[columns]
+        reach = np.bincount(rows, terms, len(sizes)) + np.bincount(columns, terms, len(sizes))
+        if reach.any():
+            even = max(LEAST_EVEN, 0.5 ** (self._shifted - PERSISTENT))
+            self._metric *= even + (1 - even) * reach / reach[reach > 0].mean()
 
     def _set_up(self) -> None:
         form, layout = self.form, self.form.layout
@@ -118,8 +142,21 @@ class NewtonSystem:
             kkt.m,
             0,
         ) or not self._add_low_rank():
-            self._regularize(singular=inertia[1] < kkt.m)
+            self._regularize(singular=inertia[1] < kkt.m or self._is_surely_convex())
         self.curves_upwards = self.hessian.is_exact and not self.shift
+
+    def _is_surely_convex(self) -> bool:
+        """By Gershgorin's discs. Only dependent rows or rounding can then spoil the inertia."""
+        layout, count = self.form.layout, len(self.form.layout.hessian_entries)
+        rows, columns, terms = (
+            layout.rows[:count],
+            layout.columns[:count],
+            np.abs(self._values[:count]),
+        )
+        terms[self._diagonal] = -self._values[self._diagonal] / 2
+        radii = np.bincount(rows, terms, layout.n) + np.bincount(columns, terms, layout.n)
+        diagonal = (self._curvature + self.shift * self._metric)[: layout.n]
+        return not len(self._signs) and bool((diagonal > radii).all())
 
     def _add_low_rank(self) -> bool:
         """Whether the inertia is still right."""

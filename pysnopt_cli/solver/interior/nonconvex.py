@@ -7,6 +7,7 @@ import numpy as np
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.interior.centering import Centering, Residuals
+from pysnopt_cli.solver.interior.elastic_form import ElasticForm
 from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import Step, largest
 from pysnopt_cli.solver.interior.newton import BreakdownError, NewtonSystem
@@ -31,6 +32,9 @@ CORRECTED_SHARE = 0.9  # of the probing step's length, which a corrected step mu
 SHORT_STEP, MOST_SHORT = 0.05, 10  # this many such steps in a row call for a restoration
 PATIENCE, PROGRESS = 25, 0.9  # steps in which a restoration must leave this of the squared residual
 TINY_STEP = 5e-3  # as do these, beside a larger residual, however much the violation has fallen
+DEEP_CUT, MOST_CUTS = 0.2, 2  # this many steps in a row that the search cuts so call for a shift,
+MOST_RESTRAINT = 10.0  # of up to this times the curvature along the step
+RELEASE, NO_RESTRAINT = 0.2, 1e-12  # on that shift, after a step that was not cut, and its end
 FEASIBLE = 1e-10  # a residual, relative to the point, that no restoration can lower
 
 
@@ -45,7 +49,7 @@ class FilterMethod:
         self.centering = Centering(FIRST_MU, LEAST_MU * form.given_unit)
         self.y = np.zeros(form.layout.m)
         self._restored = RESTORED
-        self._stuck = self._short = 0  # steps in a row
+        self._stuck = self._short = self._cuts = 0  # steps in a row
         self.start_at(first)
 
     def iterates(self) -> Iterator[tuple[float, str]]:
@@ -69,6 +73,7 @@ class FilterMethod:
                 jammed = move.length < SHORT_STEP and self.search.is_infeasible(move.sample)
                 jammed |= move.length < TINY_STEP < self.residuals.primal
                 self._short = self._short + 1 if jammed else 0
+                self._restrain(move)
                 self._accept(move)
                 yield move.length, move.flag
             else:
@@ -82,6 +87,7 @@ class FilterMethod:
             "gap": self.barrier.gap.copy(),
             "multiplier": self.barrier.multiplier.copy(),
             **nested(
+                form=snapshot(self.form),
                 kkt=self.system.kkt.memory(),
                 system=snapshot(self.system),
                 search=self.search.memory(),
@@ -98,7 +104,8 @@ class FilterMethod:
         recall_into(self.system, part(memory, "system"))
         self.search.recall(part(memory, "search"))
         self.centering.recall(part(memory, "centering"))
-        self._measured = False
+        recall_into(self.form, part(memory, "form"))
+        self.move_to(self.form.sample(self.current.v, self.current.point))
 
     def start_at(self, sample: Sample) -> None:
         self.barrier.gap[:] = np.maximum(self.barrier.distances(sample.v), np.finfo(float).eps ** 2)
@@ -117,6 +124,15 @@ class FilterMethod:
         self.gradient = self.form.gradient(sample.point)
         self.jacobian = self.form.jacobian(sample.point)
         self._measured = False
+
+    def stiffen(self) -> bool:
+        """Raise the elastic weight, if there is one and it may rise."""
+        if not (isinstance(self.form, ElasticForm) and (rise := self.form.raise_weight())):
+            return False
+        self.barrier.multiplier[self.form.is_elastic[self.barrier.variable]] += rise
+        self.centering = Centering(FIRST_MU, self.centering.least)
+        self.move_to(self.form.sample(self.current.v, self.current.point))
+        return True
 
     def estimate_multipliers(self, weights: Reals, net: Reals, most: float) -> None:
         """The y that brings the reduced gradient nearest to `net`, in the norm of 1 / weights."""
@@ -189,6 +205,19 @@ class FilterMethod:
         self.search.restart(mu)
         step = resolve(self.current.residual)
         return self.search.search(self.current, step, self.gradient, self._share, resolve)
+
+    def _restrain(self, move: Move) -> None:
+        """Where the search keeps cutting the step, a shift shortens it, as a trust region would."""
+        system, step = self.system, move.step
+        self._cuts = self._cuts + 1 if move.cut < DEEP_CUT else 0
+        if self._cuts >= MOST_CUTS:
+            right = self.barrier.pull(np.full(self.barrier.count, self.centering.mu)) - self.reduced
+            curvature = abs(float(step.dv @ right - self.current.residual @ step.dy))
+            wanted = curvature / system.squared_length(step.dv) * min(1 / move.cut, MOST_RESTRAINT)
+            system.least_shift = system.shift + wanted
+        elif move.cut == 1:
+            system.least_shift *= RELEASE ** (1 + (move.length == 1 and not move.flag))
+            system.least_shift *= system.least_shift > NO_RESTRAINT
 
     def _accept(self, move: Move) -> None:
         barrier, step = self.barrier, move.step

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
-from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.interior.kernels import Tightening
+from pysnopt_cli.solver.linalg.columns import transposed
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 
@@ -21,9 +21,7 @@ class Presolved:
             or gate.nonlinear_rows == matrix.row_count
         ):
             return
-        shape = matrix.column_count, matrix.row_count
-        rows = SparseMatrix.from_entries(shape, matrix.entry_columns(), matrix.index, matrix.value)
-        found = Tightening(rows, problem.lower, problem.upper, gate.nonlinear_rows)
+        found = Tightening(transposed(matrix), problem.lower, problem.upper, gate.nonlinear_rows)
         if found.dropped and not found.is_contradicted:
             self._tightening, self.lower, self.upper = found, found.lower, found.upper
             fixed = np.count_nonzero((found.lower == found.upper) & (problem.lower < problem.upper))

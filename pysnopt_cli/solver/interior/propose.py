@@ -13,6 +13,7 @@ from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals, Start
 from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.costs import iteration_cost
+from pysnopt_cli.solver.interior.elastic_form import ElasticForm
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
 from pysnopt_cli.solver.interior.rounding import Rounding
@@ -36,6 +37,7 @@ from pysnopt_cli.solver.starting import unmoved_candidate
 
 # Once SNOPT's tests are met, the method goes on for this many iterations for the sake of a small
 # duality gap and of a point that can be rounded in full.
+SOLVED = 1e-3  # of the violation: the error at which elastic mode is seen to leave some
 POLISHING = 8
 FULL_TRIES = 2  # of those, with a small gap
 # Those tests are relative to the multipliers, which are huge where a model has no interior. So they
@@ -45,24 +47,31 @@ ROUNDINGS = 1e-6, 1e-8, 1e-11, 0.0  # how far a rounding may go when it cannot b
 MOST_REFUSALS = 3  # of polished points
 REPEATED = 5  # steps of a restoration, which has no memory, that a stopped run rather takes again
 PATIENCE = 200  # iterations that lower neither the objective, nor the violation, nor the error
+DIGIT = 0.1  # the factor by which the error has to fall, for `patience`
 PROGRESS = 1e-3  # the share by which one of them has to fall
 
 
 def propose(
-    gate: Gate, start: Start, steps: float = math.inf, earlier: Opening | None = None
+    gate: Gate,
+    start: Start,
+    patience: float = math.inf,
+    earlier: Opening | None = None,
+    is_elastic: bool = False,
 ) -> Proposals:
-    """It is out of work after this many steps, unless it is closing in on a solution."""
+    """It is out of work after this many steps that gain no digit, unless it is closing in."""
     run, control = None, gate.control
     gate.keeps_linear_rows = False
     try:
+        own = Start() if is_elastic else start  # elastic mode takes no more than the point
         if memory := control.take_recalled():
             with recalling():
-                run = _Run(recall_method(gate, start, memory), start)
+                run = _Run(recall_method(gate, own, memory, is_elastic), own)
                 run.recall(memory)
         else:
-            run = _Run(start_method(open_at(gate, start, earlier), start), start)
+            opening = open_at(gate, start, earlier, is_elastic)
+            run = _Run(start_method(opening, own, is_elastic), own)
             verify_derivatives(gate, run.method.current.point.evaluation)
-        yield from run.proposals(steps)
+        yield from run.proposals(patience)
     except BreakdownError as reason:
         control.note(f"The interior method gives up: {reason}")
     except MemoryError:
@@ -92,6 +101,7 @@ class _Run:
         self._tries = self._refusals = self._waited = 0
         self._least = np.full(3, math.inf)
         self.steps, self.is_stepping = 0, False
+        self._marked_error, self._marked_step = math.inf, 0
 
     def memory(self) -> dict[str, NDArray[Any]]:
         method = self.method
@@ -114,7 +124,7 @@ class _Run:
         current = self.method.current
         self.method.move_to(current._replace(point=current.point._replace()))
 
-    def proposals(self, most_steps: float) -> Proposals:
+    def proposals(self, patience: float) -> Proposals:
         """Ends only by an exception."""
         method, control = self.method, self.model.control
         if (basis := self._start.basis) and not self.steps:
@@ -138,8 +148,11 @@ class _Run:
                 yield from self._claim_optimal(errors)
                 yield from self._watch(errors)
                 is_closing = errors.is_feasible and errors.relative_gap < NEARLY_CLOSED
-                if self.steps >= most_steps and not is_closing:
-                    most_steps = math.inf
+                if (error := method.residuals.error(0.0)) < DIGIT * self._marked_error:
+                    self._marked_error, self._marked_step = error, self.steps
+                self._marked_step -= flag == "f"  # such a step counts twice
+                if self.steps >= self._marked_step + patience and not is_closing:
+                    patience = math.inf
                     yield self.unrounded(reason=Reason.OUT_OF_WORK)
                 if control.iterations_left <= 0:
                     raise HaltError(Reason.ITERATION_LIMIT)
@@ -163,11 +176,11 @@ class _Run:
     def _multipliers(self) -> Reals:
         """Where the objective is flat, any feasible point is stationary with none at all."""
         method, form = self.method, self.method.form
-        pi = form.multipliers(method.y * method.gradient.any())
+        pi = form.multipliers(method.y * method.current.point.gradient.any())
         return form.presolved.postsolve(self.model, method.current.point, pi)
 
     def _duality_gap(self) -> float:
-        return self.method.duality_gap() if self.method.gradient.any() else 0.0
+        return self.method.duality_gap() if self.method.current.point.gradient.any() else 0.0
 
     def _claim_optimal(self, errors: Errors) -> Proposals:
         method, target, differences = self.method, self._target, self.model.gate.differences
@@ -220,12 +233,27 @@ class _Run:
                 raise BreakdownError("its points diverge")
             yield self.unrounded(Claim.UNBOUNDED)
             self._target.note_bounded()
+        if self._is_outweighed(errors) and not self.method.stiffen():
+            raise BreakdownError("it cannot lower the violation")
         now = np.array([point.objective, errors.violation, self.method.residuals.error(0.0)])
         lower = now + PROGRESS * np.abs(now) < self._least
         self._least[lower] = now[lower]
         self._waited = 0 if lower.any() else self._waited + 1
         if self._waited > PATIENCE:
             raise BreakdownError("it makes no progress")
+
+    def _is_outweighed(self, errors: Errors) -> bool:
+        """Whether elastic mode has all but converged, to a point that violates rows."""
+        method, form = self.method, self.method.form
+        if errors.is_feasible or not isinstance(form, ElasticForm):
+            return False
+        violation, now = float(method.current.v[form.is_elastic].max(initial=0.0)), method.residuals
+        is_priced = now.largest_product < SOLVED * form.weight * violation
+        return (
+            is_priced
+            and now.primal < SOLVED * violation
+            and now.dual * now.scale < SOLVED * form.weight
+        )
 
     def _announce(self, pi: Reals, errors: Errors, length: float, flag: str) -> None:
         method, model, point = self.method, self.model, self.method.current.point

@@ -7,12 +7,15 @@ Its equations are the KKT system with no Hessian and with -I in the corner.
 
 import numpy as np
 
+from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.interior.kernels import Barrier
 from pysnopt_cli.solver.interior.kkt import largest
 from pysnopt_cli.solver.interior.newton import NewtonSystem
 from pysnopt_cli.solver.interior.slack_form import Sample
 
 BARRIER_SHARE = 0.01  # of the squared residual: the sum of all the products t z
+BLOCKED, SHORTEST_BENT = 0.5, 1e-3  # a step that a bound cuts below the first is bent there instead
+BENT_SHARE = 0.9  # of its way to the bound: where a variable then stops
 TO_BOUNDARY = 0.99
 DAMPING_RANGE = 1e-12, 1e12
 SOLVED = 0.1  # of the squared residual: if a full step promises less, the barrier is lowered
@@ -82,4 +85,26 @@ class BarrierSquares:
                 break
         self._dt, self._dz, primal, dual = barrier.follow(self._dv, target)
         self._longest, self._dual_length = (min(TO_BOUNDARY * it, 1.0) for it in (primal, dual))
+        if self._longest < BLOCKED:
+            self._bend(jacobian, uphill)
         self._size, self._has_direction = largest(self._dv / sizes), True
+
+    def _bend(self, jacobian: Reals, uphill: Reals) -> None:
+        """Take the best of a few projected steps, by the linearized rows (Bertsekas 1982)."""
+        form, barrier, current = self._form, self._barrier, self.current
+
+        def merit(dv: Reals) -> float:
+            residual = current.residual + form.change(jacobian, dv)
+            logs = np.log1p(barrier.sign * dv[barrier.variable] / barrier.gap)
+            return float(residual @ residual - 2 * self._mu * logs.sum())
+
+        least, length, straight = merit(self._longest * self._dv), 1.0, self._dv
+        while length > max(self._longest, SHORTEST_BENT):
+            dv = form.bend(current.v, length * straight, BENT_SHARE)
+            if (value := merit(dv)) < least and (slope := float(uphill @ dv)) < 0:
+                least, self._dv, self._slope = value, dv, slope
+            length /= 3
+        if self._dv is not straight:
+            self._dt = barrier.sign * self._dv[barrier.variable]
+            self._dz = np.maximum(self._dz, -BENT_SHARE * barrier.multiplier)
+            self._longest = self._dual_length = 1.0

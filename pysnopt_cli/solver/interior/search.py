@@ -34,6 +34,7 @@ class Move(NamedTuple):
     step: Step
     length: float
     flag: str = ""
+    cut: float = 1.0  # the share of the longest step that the search has left
 
 
 class FilterSearch:
@@ -90,7 +91,7 @@ class FilterSearch:
                 move = self._correct(current, move, share, resolve) if worse and resolve else None
             if move and (complete := self._form.complete(move.sample)):
                 self._record(move, length)
-                return move._replace(sample=complete)
+                return move._replace(sample=complete, cut=length / longest)
             length /= 2
         return None
 

@@ -46,7 +46,8 @@ class SlackForm:
         )
         self.given_unit = min(1 / model.units.objective, 1.0)  # of the objective, if it is less
 
-        self.lower, self.upper = (bound[layout.variables] for bound in self._bounds)
+        self.lower, self.upper = self._kept_bounds
+        self._own = n  # columns that are the model's
         self.movable = self.lower < self.upper
         tolerance = min(options.major_feasibility_tolerance, options.minor_feasibility_tolerance)
         relaxation = RELAXATION * tolerance / np.maximum(model.row_units[layout.kept_rows], 1.0)
@@ -56,6 +57,7 @@ class SlackForm:
     def lay_out(self, hessian: SparseMatrix | None) -> None:
         self.hessian_pattern = hessian
         self.layout = Layout(self.model.pattern, hessian, *self._bounds)
+        self._kept_bounds = [bound[self.layout.variables] for bound in self._bounds]
 
     def variables(self, point: Point) -> Reals:
         """v, with each slack at its row's activity."""
@@ -66,7 +68,7 @@ class SlackForm:
         """None where the model is undefined. Rounding may have put v just outside its bounds."""
         v = np.minimum(np.maximum(v, self.lower), self.upper)
         x = self._x.copy()
-        x[self.layout.kept_columns] = v[: self.layout.n]
+        x[self.layout.kept_columns[: self._own]] = v[: self._own]
         point = self.model.probe(x)
         return point and self.sample(v, point)
 
@@ -89,6 +91,17 @@ class SlackForm:
         """(gradient - J'y, y)."""
         priced = np.bincount(self._columns, jacobian * y[self._rows], self.layout.n)
         return np.concatenate((gradient - priced, y))
+
+    def change(self, jacobian: Reals, dv: Reals) -> Reals:
+        """In the residual, to first order."""
+        n, m = self.layout.n, self.layout.m
+        return np.bincount(self._rows, jacobian * dv[self._columns], m) - dv[n:]
+
+    def bend(self, v: Reals, dv: Reals, share: float) -> Reals:
+        """The step, with each variable stopped at this share of the way to its own bound."""
+        return dv.clip(
+            share * np.minimum(self.lower - v, 0.0), share * np.maximum(self.upper - v, 0.0)
+        )
 
     def multipliers(self, y: Reals) -> Reals:
         """The scaled model's pi."""

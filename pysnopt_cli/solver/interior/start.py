@@ -8,6 +8,7 @@ from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.model.basis import Basis, State, resting_places
 from pysnopt_cli.model.snapshot import Memory, part
 from pysnopt_cli.solver.candidate import Start
+from pysnopt_cli.solver.interior.elastic_form import ElasticForm
 from pysnopt_cli.solver.interior.kkt import largest
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import TRUSTED_MULTIPLIER, FilterMethod
@@ -23,11 +24,12 @@ from pysnopt_cli.solver.recall import like
 from pysnopt_cli.solver.starting import suggested_start
 
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
-COLD_PUSH, WARM_PUSH = 1e-2, 1e-4
+COLD_PUSH, ELASTIC_PUSH, WARM_PUSH = 1e-2, 1e-3, 1e-4
 # The most that the first bound multipliers may sum to, as a multiple of the gradient's 1-norm. At 1
 # each, those of a fine mesh would drown an objective such as the final time. A limit of 300 suits
 # problems/ascent.py better, but costs COPS more calls.
 BOUND_FORCE = 1000.0
+ELASTIC_FORCE = 0.01  # of the elastic weight: the first multiplier of any other bound
 LEAST_WARM_MU = 1e-9
 # A restart is near its solution. Where a function is nearly straight, Newton's step may overshoot
 # so far that this advantage is lost, and the filter would let it.
@@ -47,26 +49,36 @@ class Opening(NamedTuple):
     presolved: Presolved
 
 
-def open_at(gate: Gate, start: Start, earlier: Opening | None = None) -> Opening:
+def open_at(
+    gate: Gate, start: Start, earlier: Opening | None = None, is_elastic: bool = False
+) -> Opening:
     """An `earlier` one was cold. Its Hessian serves a start that is in the same units."""
     if earlier and not start.basis:
         return earlier
-    presolved = Presolved(gate, is_cold=not start.basis)
-    model, point = _first_point(gate, presolved, start, 0.0 if start.basis else COLD_PUSH)
+    presolved = Presolved(gate, is_cold=is_elastic or not start.basis)
+    push = ELASTIC_PUSH if is_elastic else 0.0 if start.basis else COLD_PUSH
+    model, point = _first_point(gate, presolved, start, push)
     if earlier and earlier.model.in_units(model.units) is earlier.model:
         return Opening(model, point, earlier.hessian, presolved)
     hessian = newton_hessian(model, point) or bfgs_hessian(model, may_be_dense=False)
     return Opening(model, point, hessian, presolved)
 
 
-def start_method(opening: Opening, start: Start) -> FilterMethod:
+def start_method(opening: Opening, start: Start, is_elastic: bool) -> FilterMethod:
     """With a basis the method stands at its very point, and `step_inside` must follow."""
     (model, point, hessian, presolved), push = opening, 0.0 if start.basis else COLD_PUSH
-    form = SlackForm(model, presolved, point, hessian.pattern)
+    form = (ElasticForm if is_elastic else SlackForm)(model, presolved, point, hessian.pattern)
     v, n = form.variables(point), form.layout.n
     v[n:] = _inside(v[n:], form.lower[n:], form.upper[n:], push)
+    if isinstance(form, ElasticForm):
+        form.absorb(v, point)
     method = FilterMethod(form, form.sample(v, point), hessian)
-    if start.basis is None:
+    if isinstance(form, ElasticForm):
+        barrier = method.barrier
+        barrier.multiplier[:] = (
+            np.where(form.is_elastic[barrier.variable], 1.0, ELASTIC_FORCE) * form.weight
+        )
+    elif start.basis is None:
         if 0 < (most := BOUND_FORCE * np.abs(method.gradient).sum()) < method.barrier.count:
             method.barrier.multiplier[:] *= most / method.barrier.count
         net = method.barrier.net_multipliers()
@@ -76,12 +88,14 @@ def start_method(opening: Opening, start: Start) -> FilterMethod:
     return method
 
 
-def recall_method(gate: Gate, start: Start, memory: Memory) -> FilterMethod:
+def recall_method(gate: Gate, start: Start, memory: Memory, is_elastic: bool) -> FilterMethod:
     model = ScaledModel(gate, recall_units(gate, memory))
     point = model.view(recall_evaluation(gate, part(memory, "point")))
     hessian = newton_hessian(model, point) or bfgs_hessian(model, may_be_dense=False)
     hessian.recall(part(memory, "hessian"), point)
-    form = SlackForm(model, Presolved(gate, is_cold=not start.basis), point, hessian.pattern)
+    form = (ElasticForm if is_elastic else SlackForm)(
+        model, Presolved(gate, is_cold=not start.basis), point, hessian.pattern
+    )
     method = FilterMethod(form, form.sample(like(form.lower, memory["v"]), point), hessian)
     method.recall(part(memory, "method"))
     return method

@@ -26,6 +26,7 @@ from pysnopt_cli.solver.nonlinear.trail import Evaluation
 NEAR_ONE = 2.0**7  # a size within this factor of 1 is left alone
 LARGE_START = 2.0**10  # the same for a start, since the methods allow for a large x by themselves
 DERIVED = 2.0**14  # and for a size that derivatives suggest, which a fine mesh may do wrongly
+WORSE = 1.2  # the factor on the spread of the entries by which such sizes are refuted
 NEGLIGIBLE = 1e-12  # of the largest column: a smaller value may be a zero but for rounding
 TRIAL_MOVE, ERRATIC = 0.1, 1e3  # a size is refuted if this share of it multiplies a slope by this
 STEEPEST = 100.0  # a function that is scaled down keeps derivatives of this size (as in IPOPT)
@@ -167,6 +168,13 @@ def _column_sizes(
     is_small = (most > 0) & ((most * DERIVED < 1) | (farthest * NEAR_ONE < 1))
     units = np.where(is_small, np.maximum(np.minimum(least, most), size), units)
     units = np.where(is_zero & is_said & (least > DERIVED), least, units)
+    is_derived = is_small & (farthest * NEAR_ONE >= 1) & is_zero
+    if is_derived.any():  # rows that nearly hold at zero say nothing if their neighbours will move
+        plain = np.where(is_derived, 1.0, units)
+        touched = np.bincount(matrix.index, is_derived[columns], matrix.row_count) > 0
+        rows = matrix.select(touched[matrix.index])
+        if _spread(rows, units) > WORSE * (_spread(rows, plain) + 1):
+            units = plain
     is_unknown = is_zero & ~is_said & (units == 1)
     if is_unknown.any():  # it is taken to be like the others, if they agree
         known = units[is_said & (lower < upper)]
@@ -174,6 +182,14 @@ def _column_sizes(
             like_others = min(max(1.0, known.min()), known.max())
             units[is_unknown] = np.minimum(like_others, np.maximum(farthest[is_unknown], 1.0))
     return _power_of_two(units)
+
+
+def _spread(matrix: SparseMatrix, columns: Reals) -> float:
+    """Of the scaled entries about their row's mean, as a sum of squared logarithms."""
+    entries = np.abs(matrix.value) * columns[matrix.entry_columns()]
+    rows, logs = matrix.index[entries > 0], np.log2(entries[entries > 0])
+    means = np.bincount(rows, logs) / np.maximum(np.bincount(rows), 1)
+    return float(np.square(logs - means[rows]).sum())
 
 
 def _refute_sizes(gate: Gate, at: Evaluation, matrix: SparseMatrix, gradient: Reals) -> None:
