@@ -11,6 +11,7 @@ from benchmarks.solvers import Task
 from benchmarks.variants import EDITS
 
 GRACE_SECONDS = 15.0  # for starting, reading and judging
+SOLVES = {"highs_faster": 2}  # of a peer that tries several methods
 
 
 class Worker:
@@ -22,7 +23,7 @@ class Worker:
         self._warm: set[str] = set()
 
     def run(self, solver: str, task: Task, reference: dict[str, str]) -> Run:
-        solves = 2 if task.variant in EDITS else 1
+        solves = (2 if task.variant in EDITS else 1) * SOLVES.get(solver, 1)
         warm_up = not (self._fresh or solver in self._warm)
         try:
             seconds = solves * task.time_limit + GRACE_SECONDS

@@ -18,8 +18,9 @@ _STATUS = {
 }
 
 
-def solve(problem: Problem, task: Task, start: Any = None) -> Answer:
+def solve(problem: Problem, task: Task, start: Any = None, method: str = "choose") -> Answer:
     highs = highspy.Highs()
+    highs.setOptionValue("solver", method)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("time_limit", float(task.time_limit))
@@ -33,7 +34,7 @@ def solve(problem: Problem, task: Task, start: Any = None) -> Answer:
     return Answer(
         _STATUS.get(highs.getModelStatus(), "failed"),
         seconds,
-        max(info.simplex_iteration_count, info.qp_iteration_count, 0),
+        max(info.simplex_iteration_count, info.qp_iteration_count, info.ipm_iteration_count, 0),
         np.array(solution.col_value) if solution.value_valid else None,
         basis=basis if basis.valid else None,
     )

@@ -7,31 +7,30 @@ from collections.abc import Callable
 
 from pysnopt_cli.model.options import Options
 from pysnopt_cli.model.problem import Problem
-from pysnopt_cli.model.result import Counts
+from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.elasticity import ELASTIC_FROM_START
 
 ITERATIONS = 25  # that the interior method needs for a typical LP or QP
-PER_ITERATION = 150_000  # for the steps that are taken in Python
+PER_ITERATION = 80_000  # for the steps that are taken in Python
 PER_VARIABLE = 200  # a front, and all the work on vectors
 PER_ENTRY = 15  # of L: storing it, and some six solves
-PER_MULTIPLY_ADD = 0.1  # these count only in large fronts, which go through BLAS
+PER_MULTIPLY_ADD = 0.05  # these count only in large fronts, which go through BLAS
 
-# The simplex method may spend this share of the interior method's cost. On the large LPs and
-# Netlib's hardest, that takes about as long as the interior method and its crossover do.
-SIMPLEX_ALLOWANCE = 0.8
-# With many rows a crossover may cost more: this times their square, up to this share.
-CROSSOVER_COST, MOST_ALLOWANCE = 5.0, 4.0
-# One that has made this many iterations per row has no end in sight, and gets a smaller share.
-CRAWLING = 1
-CRAWLING_ALLOWANCE = 0.2
+# The rule for LPs was fitted to traces of both methods on 51 Netlib and larger LPs.
+# A larger LP takes more iterations and a dearer crossover: from this order, by this power, up to:
+SMALL_ORDER, GROWTH, MOST_GROWTH = 3000, 0.65, 8.0
+PER_ENTRY_TOUCHED, PER_PIVOT, PER_PIVOT_AND_ROW = 1.2, 4000.0, 2.0  # the simplex method's cost
+SPENT_WEIGHT = 2.0  # of what it has spent, as a sign of what is to come; more with each pass
+PIVOTS_PER_INFEASIBILITY = 8.0
 # A shorter solve is not worth the import, nor the analysis: this, or this share of the least cost.
-LEAST_SIMPLEX_WORK = 5e7
-ANALYSIS_SHARE = 0.5
+LEAST_SIMPLEX_WORK, ANALYSIS_SHARE = 1e7, 0.15
+# Until it has spent this, the simplex method gives way only to one that seems this much cheaper.
+SHORT_SOLVE, CLEAR_LEAD = 8e7, 3.0
 
 # The active-set method for QPs may spend this share of the interior method's least cost,
 COLD_ALLOWANCE = 0.1
 WARM_ALLOWANCE = 3.0  # or this, from a basis,
-LEAST_ALLOWANCE = 6e6  # and in any case about what the interior one costs on a small model.
+LEAST_ALLOWANCE = 4e6  # and in any case about what the interior one costs on a small model.
 
 
 def interior_cost(order: int, entries: int, multiply_adds: float = 0.0) -> float:
@@ -44,26 +43,39 @@ def iteration_cost(order: int, entries: int, multiply_adds: float = 0.0) -> floa
     return PER_ITERATION + iteration
 
 
+def linear_interior_cost(order: int, entries: int, multiply_adds: float = 0.0) -> float:
+    """The same for an LP, with its crossover."""
+    growth: float = min(max(order / SMALL_ORDER, 1.0) ** GROWTH, MOST_GROWTH)
+    products = ITERATIONS * PER_MULTIPLY_ADD * multiply_adds
+    return growth * interior_cost(order, entries) + products
+
+
 class SimplexAllowance:
     """`exact_cost` analyses the interior method's factors, so a lower bound serves while it can."""
 
     def __init__(
-        self, problem: Problem, counts: Counts, exact_cost: Callable[[], float], done: int = 0
+        self, problem: Problem, rows: int, control: RunControl, exact_cost: Callable[[], float]
     ) -> None:
-        """`done` are the iterations of the runs that this one goes on from."""
-        self._counts, self._exact_cost = counts, exact_cost
-        self._least_cost = interior_cost(len(problem.lower), len(problem.matrix.index))
-        self._crossover = CROSSOVER_COST * problem.row_count**2
-        self._crawls_from = counts.iterations + CRAWLING * problem.row_count - done
+        """`rows` are those of the simplex method's basis."""
+        self._control, self._exact_cost, self._rows = control, exact_cost, rows
+        self._least_cost = linear_interior_cost(len(problem.lower), len(problem.matrix.index))
+        self._first = control.counts.iterations - control.earlier_iterations
+        self._pivots, self._spent = 0, 0.0  # at the last look
 
-    def is_spent(self, work: float) -> bool:
-        return work >= self._allowed(self._least_cost) and work >= self._allowed(self._exact_cost())
-
-    def _allowed(self, cost: float) -> float:
-        allowed = min(max(SIMPLEX_ALLOWANCE * cost, self._crossover), MOST_ALLOWANCE * cost)
-        if self._counts.iterations > self._crawls_from:
-            allowed = CRAWLING_ALLOWANCE * cost
-        return max(allowed, ANALYSIS_SHARE * self._least_cost, LEAST_SIMPLEX_WORK)
+    def is_spent(self, work: float, infeasibilities: int) -> bool:
+        """Whether the interior method would now cost less than the simplex method still may."""
+        pivots = self._control.counts.iterations - self._first
+        spent = PER_ENTRY_TOUCHED * work + pivots * (PER_PIVOT + PER_PIVOT_AND_ROW * self._rows)
+        pace = (spent - self._spent) / (pivots - self._pivots)
+        self._pivots, self._spent = pivots, spent
+        if spent < max(LEAST_SIMPLEX_WORK, ANALYSIS_SHARE * self._least_cost):
+            return False
+        ahead = PIVOTS_PER_INFEASIBILITY * infeasibilities * pace
+        if spent < SHORT_SOLVE:
+            ahead /= CLEAR_LEAD
+        else:
+            ahead += SPENT_WEIGHT * spent * (1 + pivots / max(self._rows, 1))
+        return ahead >= self._least_cost and ahead >= self._exact_cost()
 
 
 def active_set_allowance(problem: Problem, warm: bool) -> float:

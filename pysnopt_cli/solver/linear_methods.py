@@ -17,7 +17,7 @@ from pysnopt_cli.solver.candidate import Proposals, Start
 from pysnopt_cli.solver.costs import (
     SimplexAllowance,
     active_set_allowance,
-    interior_cost,
+    linear_interior_cost,
     wants_active_set,
 )
 from pysnopt_cli.solver.deferred import Deferred
@@ -39,7 +39,9 @@ else:
     elastic = Deferred("pysnopt_cli.solver.simplex.elastic")
     simplex = Deferred("pysnopt_cli.solver.simplex.propose")
 
-MANY_EQUATIONS = 300  # with more, the interior method was the faster on most of Maros-Meszaros
+MANY_EQUATIONS = 150  # with more, the interior method was the faster on most of Maros-Meszaros
+# Rows for each column, and in all: such fits and polytopes took 0.15 to 0.6 of the time as duals.
+TALL, LEAST_TALL = 30, 1000
 BLOWN_UP = 1e8  # in natural units
 MANY_FREE = 500  # free columns beyond the rows: each will be a superbasic
 
@@ -79,12 +81,22 @@ def _cold_simplex(run: Run, model: Restatement, basis: Basis | None, work: float
 
     def cost() -> float:
         tree = model.interior_model.layout.tree
-        return interior_cost(tree.order, tree.size, tree.work)
+        return linear_interior_cost(tree.order, tree.size, tree.work)
 
     problem, control = model.cold_problem, run.control
     alone = wants_active_set(control.options) or CONVEX_INTERIOR in run.tried
-    allowance = SimplexAllowance(problem, control.counts, cost, control.earlier_iterations)
-    is_spent = None if alone else allowance.is_spent
+    rows, columns = problem.matrix.shape
+    is_tall = rows >= max(TALL * columns, LEAST_TALL) and columns > 0 and problem.start is None
+    is_tall &= not (wants_active_set(control.options) or control.options.crash_option)
+    allowance = SimplexAllowance(problem, columns if is_tall else rows, control, cost)
+
+    def is_spent(work: float, infeasibilities: int) -> bool:
+        return not alone and allowance.is_spent(work, infeasibilities)
+
+    if is_tall:
+        from pysnopt_cli.solver.simplex import dual_form
+
+        return model.postsolved(lambda: dual_form.propose(problem, control, is_spent))
     return model.postsolved(lambda: simplex.propose(problem, control, None, is_spent))
 
 
@@ -125,16 +137,18 @@ def _warm_interior(run: Run, model: Restatement, basis: Basis | None, work: floa
 
 def _test_of_interior(
     run: Run, model: Restatement, solved: Problem
-) -> Callable[[Reals, Reals], bool]:
+) -> Callable[[Basis, Reals], bool]:
     """An LP is finished by the simplex method, so its test need not be on the model itself."""
     from pysnopt_cli.solver.judge.linear import LinearJudge
 
-    is_final = solved.quadratic is not None
+    is_final = model.problem.quadratic is not None
     problem = run.problem if is_final else solved
     judge = LinearJudge(problem, run.control.options, run.units if is_final else None)
 
-    def suffices(value: Reals, duals: Reals) -> bool:
-        point = model.original_point(value, duals) if is_final else (value, duals)
+    def suffices(basis: Basis, duals: Reals) -> bool:
+        if is_final and solved is not model.problem and model.presolve:
+            basis, duals = model.presolve.reduced.restore(basis, duals)
+        point = model.original_point(basis.value, duals) if is_final else (basis.value, duals)
         return judge.is_optimal(Measurement(problem, *point))
 
     return suffices
@@ -280,10 +294,22 @@ def starts_elastic(run: Run) -> bool:
 
 
 def needs_least_violation(run: Run) -> bool:
-    """`Elastic mode No` is content with a proof."""
-    proven = run.last is not None and run.last.finding is Finding.INFEASIBLE
-    never = run.control.options.elastic_mode == ELASTIC_NEVER
-    return LEAST_VIOLATION not in run.tried and not (never and proven)
+    """`Elastic mode No` is content with a proof, and so is a restart if the proof is clear."""
+    options, last = run.control.options, run.last
+    if LEAST_VIOLATION in run.tried:
+        return False
+    if last is None or last.finding is not Finding.INFEASIBLE:
+        return True
+    if options.given("elastic_mode") or run.tried != [SIMPLEX] or weighs_objective(run):
+        return options.elastic_mode != ELASTIC_NEVER
+    from pysnopt_cli.solver.judge.linear import is_clearly_infeasible
+
+    if is_clearly_infeasible(last, options, run.units):
+        run.control.note(
+            "The restart ends at its proof; Elastic mode Yes finds the least violation"
+        )
+        return False
+    return True
 
 
 def weighs_objective(run: Run) -> bool:

@@ -26,7 +26,7 @@ from pysnopt_cli.model.events.quadratic import QuadraticIteration
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import Reason, RunControl
-from pysnopt_cli.solver.linalg.kernels import row_sums
+from pysnopt_cli.solver.linalg.kernels import exponent_statistics, row_sums
 from pysnopt_cli.solver.linalg.scaling import scale_matrix
 from pysnopt_cli.solver.presolve.propose import Presolve
 from pysnopt_cli.solver.units import Units
@@ -39,23 +39,25 @@ if TYPE_CHECKING:
 LOWEST, HIGHEST = -20.0, 27.0
 BULK = 2.0  # standard deviations
 OUTLIER = 40.0
+REDUCIBLE = 0.1  # the share of a QP's variables from which presolve paid on Maros-Meszaros
 
 
 def is_badly_scaled(problem: Problem, units: Units) -> bool:
     """A free row, such as the objective's, plays no part."""
-    n, logs, level = problem.column_count, np.log2(units.variables), math.log2(units.objective)
+    n, sizes, level = problem.column_count, units.variables, math.log2(units.objective)
     bounded = np.isfinite(problem.lower[n:]) | np.isfinite(problem.upper[n:])
-    return _are_far_from_one(logs[:n], level) or _are_far_from_one(logs[n:][bounded], level)
+    return _are_far_from_one(sizes[:n], level) or _are_far_from_one(sizes[n:][bounded], level)
 
 
-def _are_far_from_one(logs: Reals, level: float) -> bool:
-    """The units with these logarithms, or their slopes for an objective's unit of 2^level."""
-    if not len(logs):
+def _are_far_from_one(units: Reals, level: float) -> bool:
+    """The units, or their slopes for an objective's unit of 2^level."""
+    if not len(units):
         return False
-    mean, spread = logs.mean(), BULK * logs.std()
-    low, high = min(mean, level - mean) - spread, max(mean, level - mean) + spread
-    farthest = max(abs(end - origin) for end in (logs.min(), logs.max()) for origin in (0, level))
-    return bool(low < LOWEST or high > HIGHEST or farthest > OUTLIER)
+    mean, deviation, least, most = exponent_statistics(units)
+    low = min(mean, level - mean) - BULK * deviation
+    high = max(mean, level - mean) + BULK * deviation
+    farthest = max(most - min(level, 0.0), max(level, 0.0) - least)
+    return low < LOWEST or high > HIGHEST or farthest > OUTLIER
 
 
 class Restatement:
@@ -101,11 +103,11 @@ class Restatement:
 
     @cached_property
     def presolve(self) -> Presolve | None:
-        """For the cold start of an LP, unless the options say otherwise."""
+        """For a cold start, unless the options say otherwise."""
         options = self._control.options
-        wanted = options.presolve and options.iterations_limit > 0
-        is_linear = self.problem.quadratic is None
-        return Presolve(self.problem, self._control) if wanted and is_linear else None
+        if options.presolve and options.iterations_limit > 0 and _repays_presolve(self.problem):
+            return Presolve(self.problem, self._control)
+        return None
 
     @property
     def cold_problem(self) -> Problem:
@@ -173,6 +175,15 @@ class Restatement:
         if isinstance(event, SimplexIteration | QuadraticIteration | InteriorIteration):
             return replace(event, objective=event.objective * objective)
         return event
+
+
+def _repays_presolve(problem: Problem) -> bool:
+    """In a QP, little can go but linear columns and singleton rows."""
+    if (quadratic := problem.quadratic) is None:
+        return True
+    linear = np.count_nonzero(quadratic.start[1:] == quadratic.start[:-1])
+    singletons = np.count_nonzero(np.bincount(problem.matrix.index) == 1)
+    return bool(linear + singletons > REDUCIBLE * len(problem.lower))
 
 
 def rests_on_huge_bound(basis: Basis, problem: Problem, units: Units) -> bool:

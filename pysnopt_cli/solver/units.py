@@ -13,23 +13,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysnopt_cli.model.arrays import Indices, Mask, Reals
+from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.linalg.kernels import (
     column_sums,
     connected_parts,
+    diagonal_of,
+    find_huge_bounds,
     fit_logarithms,
     row_sums,
+    size_free_rows,
+    size_parts,
     without_rows,
 )
 
-# People write a number from here up for "no limit". Such a bound says nothing of a variable's size,
-SENTINEL = 1e9
-HUGE = 1e6  # and is huge if it is also this many units. Any bound of SENTINEL units is.
-MOST_ABOVE_DEMAND = 13.0  # a part's size is at most 2 to this power times what its rows demand
 RESIDUE = 1e-10  # the share below which an entry may be what cancellation left of a zero
-WIDEST = 150.0  # the logarithm of a unit: products of a few stay far from overflow
 
 
 class Units(NamedTuple):
@@ -45,85 +44,22 @@ class Units(NamedTuple):
 def natural_units(problem: Problem) -> Units:
     n, lower, upper = problem.column_count, problem.lower, problem.upper
     free = np.isinf(lower[n:]) & np.isinf(upper[n:])
-    matrix = without_rows(problem.matrix, free.view(np.uint8)) if free.any() else problem.matrix
-    matrix = _without_residues(matrix)
-    parts = _Parts(*connected_parts(matrix))
-    objective = _Objective(problem)
-    bounds = _Bounds(problem)
-    logs = _fit(matrix, objective, parts)
-
-    shift = _sizes_of_parts(problem, bounds, objective, parts, logs)[parts.number]
-    is_sized = ~np.isnan(shift)
-    np.add(logs, shift, out=logs, where=is_sized)
-    columns = objective.columns
-    terms, sized = objective.terms(logs), is_sized[columns]
-    level = float((terms[sized] if sized.any() else terms).mean()) if len(terms) else 0.0
-    if not sized.all():  # a part with no bounds is as large as makes it count in the objective
-        shift = parts.mean(columns[~sized], (objective.reaching(level) - logs[columns])[~sized])
-        logs += np.nan_to_num(shift)[parts.number]
-
-    units = _power_of_two(logs)
-    if free.any():
-        sums = row_sums(problem.matrix, units)[1][free]
-        units[n:][free] = _power_of_two(np.log2(np.where(sums > 0, sums, 1.0)))
-    return Units(units, float(_power_of_two(np.array(level))), *bounds.find_huge(units))
+    matrix = _without_residues(without_rows(problem.matrix, free.view(np.uint8)))
+    curvature = _curvature(problem)
+    units = _fit(problem, matrix, curvature)
+    objective = size_parts(matrix, lower, upper, problem.cost, curvature, units)
+    size_free_rows(problem.matrix, lower, upper, units)
+    return Units(units, objective, *find_huge_bounds(lower, upper, units))
 
 
-class _Parts(NamedTuple):
-    number: Indices  # of each variable's part
-    total: int
-
-    def mean(self, variables: Indices, values: Reals) -> Reals:
-        """For each part, and NaN for one with none of the variables."""
-        number = self.number[variables]
-        counts = np.bincount(number, minlength=self.total)
-        return np.bincount(number, values, self.total) / np.where(counts, counts, np.nan)
-
-
-class _Bounds:
-    """A nonzero bound either demands a size of its variable, or only allows one."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._total = total = len(problem.lower)
-        outwards = np.concatenate((-problem.lower, problem.upper))
-        self._place = place = _where((outwards != 0) & np.isfinite(outwards))
-        self.variable, self.size = place % total, np.abs(outwards[place])
-        self.demands = outwards[place] < 0
-        self.allows = outwards[place] > 2 * np.maximum(-outwards[place - total], 0.0)
-
-    def find_huge(self, units: Reals) -> tuple[Mask, Mask, float]:
-        size = self.size / units[self.variable]
-        is_huge = self.allows & (size >= np.where(self.size >= SENTINEL, HUGE, SENTINEL))
-        huge = np.zeros(2 * self._total, bool)
-        huge[self._place[is_huge]] = True
-        return huge[: self._total], huge[self._total :], float(size[~is_huge].max(initial=1.0))
-
-
-class _Objective:
-    """The logarithms of the cost and the curvature of each column that has either, and can move."""
-
-    def __init__(self, problem: Problem) -> None:
-        n, quadratic = problem.column_count, problem.quadratic
-        curvature = np.zeros(n)
-        if quadratic is not None:
-            own = quadratic.index == quadratic.entry_columns()
-            curvature[quadratic.index[own]] = quadratic.value[own]
-            if not curvature.any():
-                curvature[quadratic.index] = quadratic.value
-        movable = problem.lower[:n] < problem.upper[:n]
-        self.columns = _where(((problem.cost != 0) | (curvature != 0)) & movable)
-        with np.errstate(divide="ignore"):
-            self.cost = np.log2(np.abs(problem.cost[self.columns]))
-            self.curvature = np.log2(np.abs(curvature[self.columns]))
-
-    def terms(self, logs: Reals) -> Reals:
-        """What one unit of each column adds."""
-        logs = logs[self.columns]
-        return np.maximum(self.cost + logs, self.curvature + 2 * logs)
-
-    def reaching(self, level: float) -> Reals:
-        """The size at which each column adds this much."""
-        return np.minimum(level - self.cost, (level - self.curvature) / 2)
+def _curvature(problem: Problem) -> Reals:
+    """Of each column: the diagonal, or if that is all zero, some other entry."""
+    if (quadratic := problem.quadratic) is None:
+        return np.zeros(problem.column_count)
+    curvature = diagonal_of(quadratic)
+    if not curvature.any():
+        curvature[quadratic.index] = quadratic.value
+    return curvature
 
 
 def _without_residues(matrix: SparseMatrix) -> SparseMatrix:
@@ -136,57 +72,28 @@ def _without_residues(matrix: SparseMatrix) -> SparseMatrix:
     return matrix.select(size > RESIDUE * np.minimum(by_row, by_column))
 
 
-def _fit(matrix: SparseMatrix, objective: _Objective, parts: _Parts) -> Reals:
+def _fit(problem: Problem, matrix: SparseMatrix, curvature: Reals) -> Reals:
     """The logarithms that bring the entries nearest to 1, with a mean of 0 over each part's rows.
 
     Along a chain such as x[k+1] = x[k] + h v[k] they may drift without end. The costs and the
     curvatures, as two more rows, then tie the links together.
     """
     logs, is_settled = fit_logarithms(matrix)
-    if is_settled or not len(objective.columns):
+    if is_settled:
         return logs
-    (m, n), columns = matrix.shape, objective.columns
-    is_curved = np.isfinite(objective.curvature)
-    entries = np.where(is_curved, objective.curvature / 2, objective.cost)
+    m, n = matrix.shape
+    movable = problem.lower[:n] < problem.upper[:n]
+    columns = (((problem.cost != 0) | (curvature != 0)) & movable).nonzero()[0]
+    if not len(columns):
+        return logs
+    is_curved = curvature[columns] != 0
+    entries = np.where(is_curved, np.sqrt(np.abs(curvature[columns])), problem.cost[columns])
     added = np.bincount(columns + 1, minlength=n + 1).cumsum().astype(np.int32)
     ends = matrix.start[columns + 1]
     index = np.insert(matrix.index, ends, m + is_curved)
-    value = np.insert(matrix.value, ends, np.exp2(entries))
+    value = np.insert(matrix.value, ends, entries)
     logs = fit_logarithms(SparseMatrix(m + 2, matrix.start + added, index, value))[0][:-2]
-    rows = np.arange(n, n + m, dtype=np.int32)
-    return np.nan_to_num(logs - parts.mean(rows, logs[rows])[parts.number])
-
-
-def _sizes_of_parts(
-    problem: Problem, bounds: _Bounds, objective: _Objective, parts: _Parts, logs: Reals
-) -> Reals:
-    """What to add to the logarithms of each part. NaN if nothing tells.
-
-    There are three opinions: what the rows and fixed columns demand, what the bounds allow, and
-    where the objective's own terms are least. Between them, the model's units are left as they are.
-    """
-    variable, size = bounds.variable, np.log2(bounds.size) - logs[bounds.variable]
-
-    def mean(chosen: Mask) -> Reals:
-        return parts.mean(variable[chosen], size[chosen])
-
-    # A column's demand is often a token, such as x >= 1e-9, and counts only if nothing else does.
-    firm = (variable >= problem.column_count) | (problem.lower == problem.upper)[variable]
-    demanded = mean(bounds.demands & firm)
-    allowed = mean(bounds.allows & (bounds.size < SENTINEL))
-    both = np.isfinite(objective.cost + objective.curvature)
-    columns = objective.columns[both]
-    least = parts.mean(columns, objective.cost[both] - objective.curvature[both] - logs[columns])
-    low = np.fmin(np.fmin(demanded, allowed), least)
-    high = np.fmax(np.fmax(demanded, allowed), least)
-    high = np.fmin(high, np.where(np.isnan(demanded), least, demanded) + MOST_ABOVE_DEMAND)
-    sizes: Reals = np.minimum(np.maximum(low, 0.0), high)
-    return np.where(np.isnan(sizes), mean(bounds.demands), sizes)
-
-
-def _where(chosen: Mask) -> Indices:
-    return chosen.nonzero()[0].astype(np.int32)
-
-
-def _power_of_two(logs: Reals) -> Reals:
-    return np.exp2(np.rint(np.minimum(np.maximum(logs, -WIDEST), WIDEST)))
+    part, total = connected_parts(matrix)
+    rows = np.bincount(part[n:], minlength=total)[part]
+    means = np.bincount(part[n:], logs[n:], total)[part] / np.maximum(rows, 1)
+    return np.where(rows, logs - means, 0.0)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.command import DIET
 from support.logged import logged
-from support.lps import random_lp
+from support.lps import make_lp, random_lp
 from support.quadratic import random_qp
 
 from pysnopt_cli.model.exits import Exit
@@ -36,14 +36,36 @@ def test_only_a_convex_qp_changes_method_when_its_allowance_is_spent(convex):
 
 def test_a_simplex_method_that_crawls_is_overtaken(monkeypatch):
     problem = replace(random_qp(2, 400, 250, boxed=True).problem(), quadratic=None)
-    patient = logged(problem, presolve=False)
-    monkeypatch.setattr(costs, "CRAWLING", 0.5)
+    patient = logged(problem, presolve=False, method="active set")
     monkeypatch.setattr(costs, "LEAST_SIMPLEX_WORK", 0.0)
-    monkeypatch.setattr(costs, "ANALYSIS_SHARE", 0.0)
-    monkeypatch.setattr(costs, "CRAWLING_ALLOWANCE", 1e-6)
+    monkeypatch.setattr(costs, "SHORT_SOLVE", 0.0)
     overtaken = logged(problem, presolve=False)
     assert overtaken.interior and not patient.interior
     assert overtaken.result.objective == pytest.approx(patient.result.objective)
+
+
+def test_a_short_simplex_solve_is_not_overtaken():
+    run = logged(replace(random_qp(2, 150, 90, boxed=True).problem(), quadratic=None))
+    assert run.result.iterations > 100 and not run.interior
+
+
+def test_a_restart_that_is_clearly_infeasible_ends_at_its_proof():
+    problem = make_lp([1, 1], [[1, 1], [1, 2]], [0, 0, 1, -np.inf], [9, 9, np.inf, 4])
+    basis = logged(problem).result.basis
+    problem.lower[2] = 7
+    short, whole = logged(problem, basis), logged(problem, basis, elastic_mode=1)
+    assert short.result.exit is whole.result.exit is Exit.INFEASIBLE
+    assert "minimizing the sum" not in short.notes
+    assert whole.result.solution.infeasibility_sum == pytest.approx(3)
+    assert logged(problem).result.solution.infeasibility_sum == pytest.approx(3)
+
+
+@pytest.mark.parametrize("excess", [1e-9, 1e-7, 5e-7, 1e-6, 3e-6, 1e-5, 1e-4])
+def test_a_restart_that_is_barely_infeasible_has_the_cold_verdict(excess):
+    problem = make_lp([1, 1], [[1, 1], [1, 2]], [0, 0, 1, -np.inf], [9, 9, np.inf, 4])
+    basis = logged(problem).result.basis
+    problem.lower[2] = 4 + excess
+    assert logged(problem, basis).result.exit is logged(problem).result.exit
 
 
 def test_a_keyword_that_the_method_ignores_is_named_once():

@@ -25,9 +25,8 @@ from pysnopt_cli.solver.linalg.columns import (
     identity,
     select_columns,
     side_by_side,
-    transposed,
 )
-from pysnopt_cli.solver.linalg.kernels import column_sums
+from pysnopt_cli.solver.linalg.kernels import column_sums, transposed
 from pysnopt_cli.solver.measurement import ROUNDING
 from pysnopt_cli.solver.plans import LINEAR, SIMPLEX_ALONE
 from pysnopt_cli.solver.units import natural_units

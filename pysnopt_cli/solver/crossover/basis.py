@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pysnopt_cli.model.arrays import Mask, Reals, States
+from pysnopt_cli.model.arrays import Mask, Reals
 from pysnopt_cli.model.basis import Basis, State
 from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import MidwayError, RunControl
-from pysnopt_cli.solver.crossover.kernels import Pushes, match_rows
+from pysnopt_cli.solver.crossover.kernels import Pushes, classify, match_rows
 from pysnopt_cli.solver.linalg.pivot_rules import pivot_rules
 from pysnopt_cli.solver.qp.kernels import Workspace
 from pysnopt_cli.solver.qp.solver import BETWEEN, FACTOR_TOLERANCE
@@ -80,26 +80,6 @@ def cross_over(
         state[pushed] = np.where(work.state == BETWEEN, State.AT_LOWER, work.state)
         value[pushed], multipliers[pushed] = work.value, work.reduced_gradient
     return Basis(state, value), multipliers[columns:]
-
-
-def classify(
-    matrix: SparseMatrix, lower: Reals, upper: Reals, value: Reals, reduced_gradient: Reals
-) -> States:
-    """A variable is on a bound if moving it there does less harm than zeroing its multiplier.
-
-    Moving a column upsets the rows by its largest entry, and zeroing a dual the columns by the
-    row's.
-    """
-    columns, sizes = matrix.column_count, np.abs(matrix.value)
-    weight = np.ones(len(value))
-    np.maximum.at(weight, matrix.entry_columns(), sizes)
-    np.maximum.at(weight, columns + matrix.index, sizes)
-    weight[columns:] = 1.0 / weight[columns:]
-    state = np.full(len(value), State.SUPERBASIC, np.int8)
-    state[weight * (upper - value) <= np.maximum(-reduced_gradient, 0.0)] = State.AT_UPPER
-    state[weight * (value - lower) <= np.maximum(reduced_gradient, 0.0)] = State.AT_LOWER
-    state[lower == upper] = State.AT_LOWER
-    return state
 
 
 def _block(matrix: SparseMatrix, rows: Mask, columns: Mask) -> SparseMatrix:

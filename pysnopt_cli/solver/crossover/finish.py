@@ -11,7 +11,7 @@ from pysnopt_cli.model.snapshot import Memory
 from pysnopt_cli.solver.candidate import Candidate
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.crossover.basis import cross_over
-from pysnopt_cli.solver.linalg.kernels import without_rows
+from pysnopt_cli.solver.linalg.kernels import diagonal_of, without_rows
 from pysnopt_cli.solver.linalg.scaling import choose_scales, scale_matrix
 from pysnopt_cli.solver.measurement import Measurement
 
@@ -21,8 +21,7 @@ def holding_gradient(problem: Problem, value: Reals, duals: Reals) -> Reals:
     point, quadratic = Measurement(problem, value, duals), problem.quadratic
     gradient, n = (-1.0 if problem.maximize else 1.0) * point.reduced_gradient, problem.column_count
     if quadratic is not None:
-        is_diagonal = quadratic.index == quadratic.entry_columns()
-        curvature = np.bincount(quadratic.index, np.abs(quadratic.value) * is_diagonal, n)
+        curvature = np.abs(diagonal_of(quadratic))
         gradient[:n][np.abs(gradient[:n]) < curvature * point.room[:n]] = 0.0
     return gradient
 

@@ -9,5 +9,6 @@ from pysnopt_cli.model.numeric cimport AT_LOWER, AT_UPPER, BASIC, SUPERBASIC, in
 from pysnopt_cli.solver.linalg.kernels cimport Arena, SparseVector
 from pysnopt_cli.solver.qp.kernels cimport Partition, Workspace, scale_of, set_state
 
+include "states.pxi"
 include "matching.pxi"
 include "push.pxi"

@@ -21,11 +21,14 @@ from pysnopt_cli.solver.recall import like, recall_into, snapshot
 # falls whenever they hold a step back by more than `HELD_BACK` times the error of a solve.
 REGULARIZATION, LEAST_REGULARIZATION, RELEASE, HELD_BACK = 1e-10, 1e-15, 30.0, 3.0
 MOST_REGULARIZATION = 1e-8  # up to which it rises again for an LP whose solves go bad
+FINISHABLE = 1e-6  # the error from which the simplex method finishes sooner than pivoting would
 FIRST_REGULARIZATION = 1e-6  # for the starting point, which need not be accurate
 FAR = 1e7  # a bound this many times farther away than the first point is large stands for infinity
 LEAST_START = 1e-2  # of a gap or a multiplier
-TO_BOUNDARY = 0.995
-SOLVE_SHARE, SOLVE_FLOOR = 1e-2, 1e-12  # a solve's error: this share of the point's, or this floor
+# A step stops short of the bounds by this many times the error, within this range of shares.
+SHORT_BY, LEAST_SHORT, MOST_SHORT = 10.0, 1e-5, 5e-3
+SHARPENING = 1e-8  # of a gap or a multiplier that is taken to be zero
+SOLVE_SHARE, SOLVE_FLOOR = 5e-2, 1e-12  # a solve's error: this share of the point's, or this floor
 BAD_SOLVE = 100.0  # times that error: the factors need more regularization, or pivoting
 WIDE_MARGIN = 0.1  # times that error: the next predictor needs no check
 CORRECTOR_COST = 40.0  # the multiply-adds of a factorization that a corrector costs per entry of L
@@ -72,6 +75,8 @@ class PredictorCorrector:
         self.v, self.y = self._iterate.v, self._iterate.y
         self.is_accurate = False  # whether the last corrector's solve left a wide margin
         self.regularization = REGULARIZATION
+        self.has_broken_down = False
+        self._error = np.inf
         tree = model.layout.tree
         solves = tree.work / (CORRECTOR_COST * (tree.size + 10 * tree.order + 1))
         self._correctors = min(int(np.log2(1 + solves)), MOST_CORRECTORS)
@@ -84,7 +89,8 @@ class PredictorCorrector:
     def memory(self) -> Memory:
         barrier = self.barrier
         pairs = {"gap": barrier.gap.copy(), "multiplier": barrier.multiplier.copy()}
-        return {**snapshot(self, "v", "y"), **pairs, **self.kkt.memory()}
+        closing = {"is_closing": self._iterate.is_closing.copy()}
+        return {**snapshot(self, "v", "y"), **pairs, **closing, **self.kkt.memory()}
 
     def recall(self, memory: Memory) -> None:
         barrier = self.barrier
@@ -92,21 +98,49 @@ class PredictorCorrector:
         self.v[:], self.y[:] = like(self.v, memory["v"]), like(self.y, memory["y"])
         barrier.gap[:] = like(barrier.gap, memory["gap"])
         barrier.multiplier[:] = like(barrier.multiplier, memory["multiplier"])
+        self._iterate.is_closing[:] = like(self._iterate.is_closing, memory["is_closing"])
         self.kkt.recall(memory)
 
     def iterates(self, is_started: bool = False) -> Iterator[Progress]:
-        """Goes on for as long as it is asked to, from its own start if it has no other."""
+        """Goes on for as long as it is asked to, from its own start if it has no other.
+
+        It ends by itself only where the next step on a nearly solved LP would need pivoting.
+        """
         if not is_started:
             self._start()
         length = 0.0
         while True:
             progress = self._measure(length)
             yield progress
+            self._error = progress.error
             self._factorize()
             step = self._predict()
             if self.barrier.count:
                 step = self._correct(step, progress.mu)
+            if self.has_broken_down:
+                return
             length = self._advance(step)
+
+    def projection(self) -> tuple[Reals, Reals]:
+        """v and y on the face that the iterates are nearing. The point itself stays as it is.
+
+        The last step tells which bounds are active (El-Bakry, Tapia and Zhang, SIAM Review 36,
+        1994). With their gaps and the others' multipliers nearly zero, one Newton step is the
+        weighted projection of Mehrotra and Ye (Math. Programming 62, 1993).
+        """
+        barrier, iterate = self.barrier, self._iterate
+        gap, multiplier = barrier.gap.copy(), barrier.multiplier.copy()
+        iterate.sharpen(SHARPENING)
+        try:
+            iterate.measure()
+            self._factorize()
+            iterate.aim_at_zero()
+            errors = SOLVE_FLOOR * self._dual_size, SOLVE_FLOOR * self._primal_size
+            dv, dy, _ = self.kkt.solve(iterate.right, iterate.violation, *errors)
+        finally:
+            barrier.gap[:], barrier.multiplier[:] = gap, multiplier
+            iterate.measure()
+        return self.v + dv, self.y + dy
 
     def _start(self) -> None:
         """Mehrotra's point: least squares for v and then for z, both shifted to be positive."""
@@ -161,11 +195,13 @@ class PredictorCorrector:
 
     def _stabilize(self) -> bool:
         """Dependent rows, which LPs often have, leave pivots of noise that no pivoting avoids."""
-        if self.model.problem.quadratic is None and self.regularization < MOST_REGULARIZATION:
+        is_linear = self.model.problem.quadratic is None
+        if is_linear and self.regularization < MOST_REGULARIZATION:
             self.regularization *= RELEASE
             self._factorize()
             return True
-        return self.kkt.stabilize()
+        self.has_broken_down = is_linear and self._error <= FINISHABLE
+        return not self.has_broken_down and self.kkt.stabilize()
 
     def _predict(self) -> Direction:
         """A step that will be corrected only guides, so it is not checked while solves are good."""
@@ -198,7 +234,7 @@ class PredictorCorrector:
         return step
 
     def _advance(self, step: Direction) -> float:
-        primal, dual = step.lengths(TO_BOUNDARY)
+        primal, dual = step.lengths(1 - min(MOST_SHORT, max(SHORT_BY * self._error, LEAST_SHORT)))
         largest_dv, largest_dy = self._iterate.advance(step.dv, step.dy, primal, dual)
         held = self.regularization * max(
             largest_dy / self._dual_size / self._errors[1] * self._primal_size,

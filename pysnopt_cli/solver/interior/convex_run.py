@@ -13,8 +13,8 @@ from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.costs import iteration_cost
-from pysnopt_cli.solver.crossover.basis import classify
 from pysnopt_cli.solver.crossover.finish import holding_gradient, rounded, vertex
+from pysnopt_cli.solver.crossover.kernels import classify
 from pysnopt_cli.solver.interior.convex import PredictorCorrector, Progress
 from pysnopt_cli.solver.interior.convex_start import start_near
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
@@ -27,13 +27,18 @@ PATIENCE = 30  # iterations without progress that mean a stall
 FINAL_PATIENCE = 8  # the same once the error is below CONVERGED
 PROGRESS = 0.7  # the share of its least value below which an error has to fall
 PUSH_WORK = 1e8  # between two pauses of the crossover
+# A QP's point is projected onto its face from this error on, and again at each such share of it.
+# For an LP that saved no iterations.
+PROJECTED, PROJECTION_SPACING = 1e-6, 0.1
 DIVERGED = 1e30  # a barrier parameter that only an infeasible or unbounded model gives
+
+Point = tuple[Reals, Reals]  # v and y
 
 
 def propose(
     model: QuadraticModel,
     control: RunControl,
-    suffices: Callable[[Reals, Reals], bool],
+    suffices: Callable[[Basis, Reals], bool],
     start: Basis | None = None,
 ) -> Proposals:
     """A QP's optimum, or a vertex near an LP's. Nothing if the model has no optimum.
@@ -69,7 +74,7 @@ class _Run:
         self,
         method: PredictorCorrector,
         control: RunControl,
-        suffices: Callable[[Reals, Reals], bool],
+        suffices: Callable[[Basis, Reals], bool],
     ) -> None:
         self.method, self._model, self._control = method, method.model, control
         self._suffices = suffices
@@ -79,8 +84,9 @@ class _Run:
         self.steps = self._waited = 0
         self._least = self._least_primal = self._mu = math.inf
         self._objective, self._has_converged = 0.0, False
-        self._best: tuple[Reals, Reals] | None = None
-        self.shown: tuple[Reals, Reals] | None = None  # the point and duals of the log's last line
+        self._projects_from = -1.0 if self._model.problem.quadratic is None else PROJECTED
+        self._best: Point | None = None
+        self.shown: Point | None = None  # that of the log's last line
 
     def conclude(self, start: Basis | None) -> Candidate | None:
         problem, control = self._model.problem, self._control
@@ -94,19 +100,20 @@ class _Run:
             self._converge(is_started=bool(memory or start))
         if not self._best:
             return None
+        best = self._model.unscale(*self._best)
         if problem.quadratic is not None:
-            return replace(rounded(problem, control, *self._best), claim=Claim.OPTIMAL)
+            return replace(rounded(problem, control, *best), claim=Claim.OPTIMAL)
         control.note("Crossover to a vertex, from which the simplex method finishes")
         self._has_converged, self.shown = True, self._best
         self._mark(pushes := part(memory, "crossover"))
         if control.is_saving and not memory and not self._saver.has_saved:
             self._save()
-        return vertex(problem, control, *self._best, pushes, self._pause)
+        return vertex(problem, control, *best, pushes, self._pause)
 
     def unrounded(self) -> Candidate:
         """The point as the log showed it, with the states that a crossover would begin with."""
         assert self.shown
-        value, duals = self.shown
+        value, duals = self._model.unscale(*self.shown)
         state = rounded(self._model.problem, self._control, value, duals).basis.state
         return Candidate(Basis(state, value), duals)
 
@@ -118,7 +125,7 @@ class _Run:
             stepped = self.shown is not None
             control.counts.iterations += stepped
             self.steps += stepped
-            self.shown = point = self._model.unscale(method.v, method.y)
+            self.shown = point = method.v.copy(), method.y.copy()
             self._objective = self._model.sense * progress.objective
             self._mark()
             _announce(method, progress, control)
@@ -130,7 +137,7 @@ class _Run:
             if control.iterations_left <= 0:
                 raise HaltError(Reason.ITERATION_LIMIT)
 
-    def _is_over(self, progress: Progress, point: tuple[Reals, Reals]) -> bool:
+    def _is_over(self, progress: Progress, point: Point) -> bool:
         advanced = progress.error < PROGRESS * self._least
         advanced |= self._least > USEFUL and progress.primal < PROGRESS * self._least_primal
         # The errors are relative to 1 at least, and in these units the objective may be far less.
@@ -143,10 +150,22 @@ class _Run:
             self._least_primal = max(progress.primal, 0.0)
         if progress.error <= max(min(self._least / PROGRESS, USEFUL), CONVERGED * closing):
             self._best = point
-            if progress.error <= CONVERGED and self._suffices(*_on_bounds(self._model, *point)):
+            if self._is_finished(progress, point):
                 return True
         patience = FINAL_PATIENCE if self._least <= CONVERGED else PATIENCE
         return self._waited >= patience or not progress.mu + progress.error < DIVERGED
+
+    def _is_finished(self, progress: Progress, point: Point) -> bool:
+        model, method = self._model, self.method
+        if progress.error <= self._projects_from and method.barrier.count and self.steps:
+            self._projects_from = PROJECTION_SPACING * progress.error
+            projection = method.projection()
+            if self._suffices(*_on_bounds(model, projection)):
+                self._best = projection
+                return True
+            if progress.error > PROJECTION_SPACING * CONVERGED:
+                return False
+        return progress.error <= CONVERGED and self._suffices(*_on_bounds(model, point))
 
     def _pause(self, pushes: Memory) -> None:
         self._mark(pushes)
@@ -160,17 +179,15 @@ class _Run:
 
     def _mark(self, pushes: Memory | None = None) -> None:
         if self._control.keeps_memory:
-            best = dict(zip(("value", "duals"), self._best or (), strict=False))
+            best = dict(zip(("v", "y"), self._best or (), strict=False))
             iterate = None if self._has_converged else self.method.memory()
             memory = nested(run=snapshot(self), method=iterate, best=best, crossover=pushes)
             self._control.mark(memory.copy)
 
     def _recall(self, memory: Memory) -> None:
-        problem = self._model.problem
         recall_into(self, part(memory, "run"))
         if best := part(memory, "best"):
-            duals = like(np.zeros(problem.row_count), best["duals"])
-            self._best = like(problem.lower, best["value"]), duals
+            self._best = like(self.method.v, best["v"]), like(self.method.y, best["y"])
         if not self._has_converged:
             self.method.recall(part(memory, "method"))
 
@@ -193,12 +210,12 @@ def _announce(method: PredictorCorrector, progress: Progress, control: RunContro
         )
 
 
-def _on_bounds(model: QuadraticModel, value: Reals, duals: Reals) -> tuple[Reals, Reals]:
-    """The point as the crossover will round it."""
-    problem = model.problem
+def _on_bounds(model: QuadraticModel, point: Point) -> tuple[Basis, Reals]:
+    """As the crossover will round it, but with no variable made basic."""
+    problem, (value, duals) = model.problem, model.unscale(*point)
     gradient = holding_gradient(problem, value, duals)
     state = classify(problem.matrix, problem.lower, problem.upper, value, gradient)
     between = state == State.SUPERBASIC
     bound = np.where(state == State.AT_UPPER, problem.upper, problem.lower)
     duals = np.where(between[problem.column_count :], 0.0, duals)
-    return np.where(between, value, bound), duals
+    return Basis(state, np.where(between, value, bound)), duals

@@ -7,7 +7,7 @@ cdef inline double larger(double largest, double value) noexcept:
 
 @cython.final
 cdef class Iterate:
-    cdef readonly object v, y, gradient, violation, curvature, right
+    cdef readonly object v, y, gradient, violation, curvature, right, is_closing
     cdef Barrier barrier
     cdef Py_ssize_t n, m
     cdef const index_t[::1] rows, columns
@@ -16,6 +16,7 @@ cdef class Iterate:
     cdef double[::1] point, duals, slope, row_error, weight, side, work
     cdef double[::1] inverse_gap, target
     cdef double[:, ::1] dt, dz  # of the step that is kept, and of a trial
+    cdef unsigned char[::1] closing
     cdef int kept
 
     def __init__(self, model, Barrier barrier):
@@ -33,6 +34,8 @@ cdef class Iterate:
         self.side = self.right = np.empty(order)
         self.work, self.inverse_gap, self.target = np.empty(order), np.empty(count), np.empty(count)
         self.dt, self.dz = np.empty((2, count)), np.empty((2, count))
+        self.is_closing = np.zeros(count, bool)
+        self.closing = self.is_closing.view(np.uint8)
 
     cpdef double evaluate(self):
         cdef Py_ssize_t k, n = self.n
@@ -129,6 +132,12 @@ cdef class Iterate:
                 dual = -dz / z
         return 1.0 / primal if primal > 0.0 else INFINITY, 1.0 / dual if dual > 0.0 else INFINITY
 
+    def sharpen(self, double share):
+        cdef Py_ssize_t k
+        for k in range(self.barrier.count):
+            self.barrier.t[k] *= share if self.closing[k] else 1.0
+            self.barrier.z[k] *= 1.0 if self.closing[k] else share
+
     def keep_step(self):
         self.kept = 1 - self.kept
 
@@ -154,6 +163,9 @@ cdef class Iterate:
             self.duals[k] += dual * dy[k]
             dual_size = larger(dual_size, dy[k])
         for k in range(bounds.count):
+            self.closing[k] = (
+                self.dt[self.kept, k] * bounds.z[k] < self.dz[self.kept, k] * bounds.t[k]
+            )
             bounds.t[k] += primal * self.dt[self.kept, k]
             bounds.z[k] += dual * self.dz[self.kept, k]
         return primal_size, dual_size

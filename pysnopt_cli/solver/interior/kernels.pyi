@@ -1,6 +1,6 @@
 from typing import Protocol
 
-from pysnopt_cli.model.arrays import Indices, Reals
+from pysnopt_cli.model.arrays import Indices, Mask, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.interior.layout import Layout
 
@@ -56,6 +56,7 @@ class Iterate:
     violation: Reals  # Ax - s
     curvature: Reals  # as the barrier's
     right: Reals  # b of the Newton equations
+    is_closing: Mask  # whether the last step took a greater share off the gap than off z
 
     def __init__(self, model: ConvexModel, barrier: Barrier) -> None: ...
     def evaluate(self) -> float:
@@ -77,6 +78,9 @@ class Iterate:
 
     def try_step(self, dv: Reals) -> tuple[float, float]:
         """The lengths at which a gap and a multiplier reach zero."""
+
+    def sharpen(self, share: float) -> None:
+        """Leave this share of each gap that is closing, and of each other bound's multiplier."""
 
     def keep_step(self) -> None:
         """The one last tried."""

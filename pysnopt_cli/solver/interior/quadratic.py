@@ -7,7 +7,7 @@ from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.interior.kernels import equilibrate, rescale
 from pysnopt_cli.solver.interior.layout import Layout
 
-SCALING_PASSES = 8  # each halves the logarithm of a row's distance from 1
+SCALING_PASSES = 3  # each halves the logarithm of a row's distance from 1; more saved nothing
 
 
 class QuadraticModel:

@@ -6,7 +6,8 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals, States
 from pysnopt_cli.model.basis import Basis, State
-from pysnopt_cli.solver.crossover.basis import classify, cross_over
+from pysnopt_cli.solver.crossover.basis import cross_over
+from pysnopt_cli.solver.crossover.kernels import classify
 from pysnopt_cli.solver.nonlinear.scaled import Errors, Point, ScaledModel
 
 

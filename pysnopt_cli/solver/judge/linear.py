@@ -50,6 +50,7 @@ GRADIENT_SHARE = 0.01  # of a reduced gradient's terms: the duals carry the erro
 # Of the objective's unit, which overstates it where many columns share one unit, or terms cancel.
 LEAST_VARIATION = 1e-3
 CLEAR_SLOPE = 100.0  # times the finest reduced gradient: a smaller one may be a rounding error
+CLEAR_MARGIN = 3.0  # times what the tolerance could make up for
 FAR = 1e3  # times its size: the move of a variable with no cost and no bound, until others block
 
 
@@ -168,6 +169,17 @@ class LinearJudge:
         least = max(min(LEAST_VARIATION * units.objective, 1.0), share * units.objective)
         scales = DualScales(slope, np.minimum(unit, 1.0), horizon, max(variation, least))
         return dual_excess(point, scales, tolerance)
+
+
+def is_clearly_infeasible(verdict: Verdict, options: Options, units: Units) -> bool:
+    """Whether its proof leaves no hope that the point of least violation would pass as feasible."""
+    point = verdict.point
+    proof = check_proof(point.problem, verdict.candidate.duals, units)
+    if proof is None:
+        return False
+    size = np.maximum(np.maximum(point.value_terms, units.variables), 1.0)
+    allowed = feasibility_tolerance(options) * float(np.abs(proof.slope) @ size)
+    return proof.margin > CLEAR_MARGIN * allowed
 
 
 def _finest_share(tolerance: float) -> float:

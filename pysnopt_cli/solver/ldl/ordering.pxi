@@ -9,6 +9,8 @@
 # Dense variables are set aside, and form the last block.
 
 cdef double DENSE_FACTOR = 10.0  # times sqrt(order): a longer list would make the work quadratic
+cdef double LONG_FACTOR = 3.0
+cdef double LIST_COST = 4.0  # per square of its length, in multiply-adds of each factorization
 cdef index_t SCORE_STEPS = 2  # lists for each unit of the square root of the fill
 cdef Py_ssize_t POLL_REACH = 50000  # variables updated between two calls of `poll`
 
@@ -87,8 +89,9 @@ cdef class Ordering:
                 self.pool[self.start[j] + self.length[j]] = i
                 self.length[i] += 1
                 self.length[j] += 1
+        longest = self.longest_list()
         for i in range(self.order):
-            if self.length[leader[i]] <= DENSE_FACTOR * sqrt(self.order):
+            if self.length[leader[i]] <= longest:
                 self.weight[leader[i]] += 1
                 self.remaining += 1
                 self.parent[i] = NONE if leader[i] == i else leader[i]
@@ -106,6 +109,18 @@ cdef class Ordering:
                 self.length[i] = kept
                 self.enlist(i, <index_t>(SCORE_STEPS * self.degree[i] / sqrt(self.weight[i])))
         return 0
+
+    cdef double longest_list(self) noexcept:
+        """Long lists count as dense if even a full block of them costs less than they do here."""
+        cdef double count = 0.0, squares = 0.0, limit = LONG_FACTOR * sqrt(self.order)
+        cdef index_t i
+        for i in range(self.order):
+            if limit < self.length[i] <= DENSE_FACTOR * sqrt(self.order):
+                count += 1.0
+                squares += <double>self.length[i] * self.length[i]
+        if count * count * self.order < LIST_COST * squares:
+            return limit
+        return DENSE_FACTOR * sqrt(self.order)
 
     cdef int eliminate_all(self, poll) except -1:
         cdef index_t pivot, variable, k, last = NONE

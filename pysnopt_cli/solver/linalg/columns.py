@@ -35,11 +35,6 @@ def with_slacks(matrix: SparseMatrix) -> SparseMatrix:
     return side_by_side(matrix, identity(matrix.row_count, -1.0))
 
 
-def transposed(matrix: SparseMatrix) -> SparseMatrix:
-    shape = matrix.column_count, matrix.row_count
-    return SparseMatrix.from_entries(shape, matrix.entry_columns(), matrix.index, matrix.value)
-
-
 def select_columns(matrix: SparseMatrix, chosen: Indices, factors: Reals) -> SparseMatrix:
     """The chosen columns, which may repeat, each times its factor."""
     lengths = matrix.start[chosen + 1] - matrix.start[chosen]

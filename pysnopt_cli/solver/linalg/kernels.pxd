@@ -42,6 +42,7 @@ include "bits.pxi"
 include "lines.pxi"
 include "count_lists.pxi"
 include "long_columns.pxi"
+include "long_rows.pxi"
 include "pivots.pxi"
 include "factors.pxi"
 include "demands.pxi"
@@ -57,6 +58,7 @@ cdef class Nucleus:
     cdef Lines columns  # with values
     cdef Lines rows  # the pattern alone
     cdef LongColumns held  # in neither of those
+    cdef LongRows long_rows
     cdef CountLists column_lists, row_lists
     cdef double* column_max
     cdef double* multiplier  # per row; zero outside the pivot column

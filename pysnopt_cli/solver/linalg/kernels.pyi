@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pysnopt_cli.model.arrays import Indices, Reals
+from pysnopt_cli.model.arrays import Indices, Mask, Reals
 from pysnopt_cli.model.sparse import SparseMatrix
 
 class BasisFactors:
@@ -48,3 +48,20 @@ def connected_parts(matrix: SparseMatrix) -> tuple[Indices, int]:
 
 def round_to_powers_of_two(scales: Reals) -> None: ...
 def scale_entries(matrix: SparseMatrix, scales: Reals, scaled: Reals) -> None: ...
+def transposed(matrix: SparseMatrix) -> SparseMatrix:
+    """Each column comes out sorted by row."""
+
+def diagonal_of(matrix: SparseMatrix) -> Reals: ...
+def size_parts(
+    matrix: SparseMatrix, lower: Reals, upper: Reals, cost: Reals, curvature: Reals, logs: Reals
+) -> float:
+    """Turn the logarithms that fit the matrix into units. Returns the objective's."""
+
+def size_free_rows(matrix: SparseMatrix, lower: Reals, upper: Reals, units: Reals) -> None:
+    """Give each the size of its terms."""
+
+def find_huge_bounds(lower: Reals, upper: Reals, units: Reals) -> tuple[Mask, Mask, float]:
+    """The huge lower and upper bounds, and the largest of the others, in units."""
+
+def exponent_statistics(powers: Reals) -> tuple[float, float, float, float]:
+    """The mean, standard deviation, least and greatest exponent of some powers of two."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, log2, sqrt
+from libc.math cimport INFINITY, NAN, fmax, fmin, isinf, isnan, log2, rint, sqrt
 from libc.stdint cimport INT64_MAX, uint8_t
 from libc.stdlib cimport calloc, free, realloc
 
@@ -30,3 +30,4 @@ include "lu.pxi"
 include "products.pxi"
 include "scaling_passes.pxi"
 include "least_squares_scaling.pxi"
+include "natural_units.pxi"

@@ -11,10 +11,6 @@ cdef index_t SPARE = 4  # room for the first fill in each line
 cdef index_t SMALLEST_DENSE = 12  # below this order the dense finish saves nothing
 
 
-cdef inline void drop_from_row(Lines* rows, index_t row, index_t column) noexcept nogil:
-    remove_at(rows, row, find(rows, row, column))
-
-
 @cython.final
 cdef class Nucleus:
     def __init__(self, index_t row_count, index_t column_count, Arena arena):
@@ -30,6 +26,7 @@ cdef class Nucleus:
         self.seen_in = arena.indices(row_count)
         self.line_ids = arena.indices(row_count + column_count)
         self.held.height, self.held.value = row_count, arena.reals(0)
+        self.long_rows.width, self.long_rows.offset = column_count, arena.indices(0)
 
     cdef int load(
         self, Columns matrix, const index_t* chosen, const index_t* row_length,
@@ -69,7 +66,9 @@ cdef class Nucleus:
         for row in range(self.row_count):
             if pivots.row_step[row] < 0:
                 enlist(&self.row_lists, row, length(&self.rows, row))
-        return 0
+        return index_long_rows(
+            &self.long_rows, &self.rows, pivots.row_step, self.row_count, self.arena
+        )
 
     cdef inline int add_entry(self, index_t row, index_t column, double value) except -1 nogil:
         """The column must have room for it. The count lists are left to the caller."""
@@ -207,7 +206,7 @@ cdef class Nucleus:
         cdef index_t row, place
         for place in range(self.columns.span[column].start, self.columns.span[column].end):
             row = self.columns.index[place]
-            drop_from_row(&self.rows, row, column)
+            drop_from_row(&self.rows, &self.long_rows, row, column)
             delist(&self.row_lists, row)
             enlist(&self.row_lists, row, length(&self.rows, row))
         self.entries -= length(&self.columns, column)
@@ -231,7 +230,7 @@ cdef class Nucleus:
 
         for place in range(columns.span[column].start, columns.span[column].end):
             other = columns.index[place]
-            drop_from_row(&self.rows, other, column)
+            drop_from_row(&self.rows, &self.long_rows, other, column)
             entry = columns.value[place] / pivot
             if other == row:
                 continue

@@ -12,6 +12,7 @@ cdef struct Point:  # per variable, columns first
     double* value
     double* reduced  # the reduced cost; a row's is its dual
     state_t* state
+    const double* slope  # per column: of the quadratic term, at the final point
     double cost_weight  # 1, or 0 to carry back a proof of infeasibility
 
 cdef struct Step
@@ -84,10 +85,13 @@ cdef class History:
         cdef Entry entry = Entry(index, 0, number)
         return self.save(&entry, 1)
 
-    def undo(self, double[::1] value, double[::1] reduced, state_t[::1] state, double cost_weight):
+    def undo(
+        self, double[::1] value, double[::1] reduced, state_t[::1] state, const double[::1] slope,
+        double cost_weight,
+    ):
         if not self.step_count:  # as in a model with no variables
             return
-        cdef Point point = Point(&value[0], &reduced[0], &state[0], cost_weight)
+        cdef Point point = Point(&value[0], &reduced[0], &state[0], &slope[0], cost_weight)
         cdef Entry* saved = self.saved + self.saved_count
         cdef Py_ssize_t number
         for number in range(self.step_count - 1, -1, -1):

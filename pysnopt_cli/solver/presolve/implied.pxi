@@ -105,11 +105,13 @@ cdef int reduce_by_dual_bounds(Model model, Propagation work) except -1:
         bounds = model.bounds[column]
         for side in range(2):  # with no upper bound d >= 0, so that A'y <= c, and so on
             work.limits[column].at[side] = outward(side) * INFINITY
+            if model.status[column].curved:
+                continue
             if not is_finite(bounds.at[side]) or bounds.at[side] != work.box[column].at[side]:
                 work.limits[column].at[side] = model.cost[column]
     narrow(model, work, 0, model.columns)
     for column in range(model.columns):
-        if model.status[column].alive:
+        if model.status[column].alive and not model.status[column].curved:
             for side in range(2):
                 if is_finite(model.bounds[column].at[1 - side]) and is_needless(
                     model, work, column, side, model.cost[column]

@@ -1,5 +1,8 @@
 # The LP while it is reduced: minimise constant + cost'x subject to bounds on x and on s = Ax.
 #
+# A column of a quadratic term is curved. Its cost is not known, so it goes only where the rows or
+# its bounds leave it one value.
+#
 # Whatever changes a line touches it, which queues it for the rules in `rules.pxi`. A long line is
 # read again only once a share of it has changed, or in the next round, which keeps the time linear.
 
@@ -29,6 +32,7 @@ cdef struct Status:
     index_t changes  # since the line was last read
     char alive
     char queued
+    char curved
 
 
 @cython.final
@@ -51,7 +55,7 @@ cdef class Model:
     cdef Pool pool
 
     def __init__(self, matrix, const double[::1] lower, const double[::1] upper,
-                 const double[::1] cost):
+                 const double[::1] cost, const unsigned char[::1] is_curved):
         cdef Arena arena = Arena()
         cdef index_t variable, columns = cost.shape[0], variables = lower.shape[0]
         self.arena, self.pool, self.history = arena, Pool(), History()
@@ -66,9 +70,10 @@ cdef class Model:
         self.queue = arena.indices(variables)
         for variable in range(variables):
             self.bounds[variable] = make_range(lower[variable], upper[variable])
-            self.status[variable] = Status(1, True, False)
+            self.status[variable] = Status(1, True, False, False)
         for variable in range(columns):
             self.cost[variable] = cost[variable]
+            self.status[variable].curved = is_curved[variable]
             self.box[variable] = self.bounds[variable]
         self.load(matrix.start, matrix.index, matrix.value)
 

@@ -67,6 +67,8 @@ cdef int reduce_parallel(Model model, index_t first, index_t last) except -1:
     for variable in range(first, last):
         if not model.status[variable].alive or model.lines[variable].length == 0:
             continue
+        if model.status[variable].curved:
+            continue
         code = hashes[variable - first] = hash_line(model.lines[variable])
         chain = &latest[code & (buckets - 1)]
         for _ in range(MOST_COMPARISONS):

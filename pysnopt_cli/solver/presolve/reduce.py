@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from pysnopt_cli.model.arrays import Indices
 from pysnopt_cli.model.events.presolve import REDUCTIONS, Presolved, Size
 from pysnopt_cli.model.problem import Problem, StartingPoint
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.control import RunControl
+from pysnopt_cli.solver.linalg.kernels import column_sums
 from pysnopt_cli.solver.presolve import reducer
 from pysnopt_cli.solver.presolve.reduced import ReducedModel, SelectedNames
 
@@ -16,15 +20,20 @@ GROWTH_LIMITS = (-1, 5, 25)
 
 
 def presolve(problem: Problem, control: RunControl) -> ReducedModel:
-    """A smaller LP with the same optimum. A signal or the time limit raises `HaltError`."""
+    """A smaller LP or convex QP with the same optimum. A stop raises `HaltError`."""
     sense = -1.0 if problem.maximize else 1.0
-    model = reducer.Model(problem.matrix, problem.lower, problem.upper, sense * problem.cost)
+    is_curved = np.zeros(problem.column_count, np.uint8)
+    if problem.quadratic is not None:
+        is_curved[problem.quadratic.index] = True
+    cost = sense * problem.cost
+    model = reducer.Model(problem.matrix, problem.lower, problem.upper, cost, is_curved)
     reducer.apply_local_rules(model)
-    for number in range(MOST_ROUNDS):
+    is_linear = problem.quadratic is None  # a QP is left to the interior method, which gains less
+    for number in range(MOST_ROUNDS if is_linear else 1):
         if model.contradiction >= 0:
             break
         before = model.remaining
-        for search in _searches(is_first=number == 0):
+        for search in _searches(finds_dependence=is_linear and number == 0):
             control.poll()
             search(model)
         if before - model.remaining <= WORTHWHILE * before:
@@ -36,11 +45,11 @@ def presolve(problem: Problem, control: RunControl) -> ReducedModel:
     return reduced
 
 
-def _searches(is_first: bool) -> Iterator[Callable[[reducer.Model], None]]:
+def _searches(finds_dependence: bool) -> Iterator[Callable[[reducer.Model], None]]:
     yield reducer.merge_parallel_lines
     yield reducer.propagate_bounds
     yield lambda model: reducer.substitute_free_columns(model, GROWTH_LIMITS)
-    if is_first:  # the later rounds seldom uncover more
+    if finds_dependence:  # the later rounds seldom uncover more
         yield reducer.remove_dependent_equations
     yield reducer.apply_local_rules
 
@@ -48,21 +57,38 @@ def _searches(is_first: bool) -> Iterator[Callable[[reducer.Model], None]]:
 def _extract(original: Problem, model: reducer.Model, sense: float) -> ReducedModel:
     kept, start, index, value, lower, upper, cost, constant = reducer.extract(model)
     columns, rows = kept[: len(cost)], kept[len(cost) :] - original.column_count
-    hints = original.start
+    hints, quadratic, fixed = original.start, original.quadratic, None
+    cost, constant = sense * cost, sense * constant
+    if quadratic is not None:
+        fixed = reducer.fixed_values(model)
+        slope = column_sums(quadratic, fixed)[0]
+        cost += slope[columns]
+        constant += float(slope @ fixed) / 2
+        quadratic = _principal_part(quadratic, columns)
     problem = Problem(
         name=original.name,
         matrix=SparseMatrix(len(rows), start, index, value),
         lower=lower,
         upper=upper,
-        cost=sense * cost,
-        constant=original.constant + sense * constant,
+        cost=cost,
+        quadratic=quadratic,
+        constant=original.constant + constant,
         maximize=original.maximize,
         column_names=SelectedNames(original.column_names, columns),
         row_names=SelectedNames(original.row_names, rows),
         start=hints and StartingPoint(hints.x[columns], hints.state[columns]),
     )
     contradiction = model.contradiction if model.contradiction >= 0 else None
-    return ReducedModel(original, problem, kept, model.history, contradiction)
+    return ReducedModel(original, problem, kept, model.history, contradiction, fixed)
+
+
+def _principal_part(matrix: SparseMatrix, kept: Indices) -> SparseMatrix:
+    place = np.full(matrix.row_count, -1, np.int32)
+    place[kept] = np.arange(len(kept))
+    if (place[matrix.index] < 0).any():
+        matrix = matrix.select(np.minimum(place[matrix.index], place[matrix.entry_columns()]) >= 0)
+    start = np.append(matrix.start[kept], matrix.start[-1])
+    return SparseMatrix(len(kept), start, place[matrix.index], matrix.value)
 
 
 def _size(problem: Problem) -> Size:

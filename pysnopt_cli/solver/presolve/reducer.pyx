@@ -47,6 +47,8 @@ def substitute_free_columns(Model model, growth_limits):
         waiting = 0
         for k in range(count):
             column = candidates[k]
+            if model.status[column].curved:
+                continue
             if model.status[column].alive and is_implied_free(model, column):
                 substitute_free(model, column, most_growth)
                 reduce_queued(model)
@@ -71,6 +73,17 @@ def merge_parallel_lines(Model model):
 def remove_dependent_equations(Model model):
     drop_dependent_equations(model)
     reduce_queued(model)
+
+
+def fixed_values(Model model):
+    values = np.zeros(model.columns)
+    cdef double[::1] value = values
+    cdef const Step* step = model.history.steps
+    cdef Py_ssize_t k
+    for k in range(model.history.step_count):
+        if step[k].undo == undo_fix_column:
+            value[step[k].variable] = step[k].number
+    return values
 
 
 def count_reductions(Model model):

@@ -20,7 +20,8 @@ cdef int fix_column(Model model, index_t column, int side) except -1:
 
 
 cdef void undo_fix_column(const Step* step, const Entry* saved, Point* point) noexcept:
-    cdef double reduced = point.cost_weight * step.cost - dot(saved, step.count, point.reduced)
+    cdef double cost = step.cost + point.slope[step.variable]
+    cdef double reduced = point.cost_weight * cost - dot(saved, step.count, point.reduced)
     point.value[step.variable] = step.number
     point.reduced[step.variable] = reduced
     point.state[step.variable] = side_for(reduced) if step.side == EITHER else step.side

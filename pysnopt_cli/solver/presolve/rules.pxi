@@ -68,7 +68,7 @@ cdef int reduce_column(Model model, index_t column) except -1:
         model.tally(FIXED_COLUMN)
         return fix_column(model, column, EITHER)
     model.publish(column)
-    if not model.is_due(column):
+    if model.status[column].curved or not model.is_due(column):
         return 0
     model.status[column].changes = 0
     for side in range(2):

@@ -5,6 +5,7 @@
 # were implied, that row is now free; if the equation was a doubleton, it is now a singleton.
 
 cdef double PIVOT_SHARE = 0.01  # of the largest in its row or its column, as in a sparse LU
+cdef index_t LONGEST_ADDED = 500  # to add a longer row for each of its columns takes too long
 
 
 cdef int substitute(Model model, index_t column, index_t row) except -1:
@@ -41,14 +42,20 @@ cdef void undo_elimination(const Step* step, const Entry* saved, Point* point) n
 
 
 cdef int substitute_doubleton(Model model, index_t row) except -1:
-    """The shorter column goes, unless its coefficient is much the smaller."""
+    """The shorter column goes, unless it is curved or its coefficient is much the smaller."""
     cdef Entry going = model.lines[row].entries[0], staying = model.lines[row].entries[1]
     if model.lines[going.index].length > model.lines[staying.index].length:
         going, staying = staying, going
     if model.lines[going.index].length > 1 and fabs(going.value) < (
         PIVOT_SHARE * PIVOT_SHARE * fabs(staying.value)
     ):
-        going = staying
+        going, staying = staying, going
+    if model.status[going.index].curved:
+        going, staying = staying, going
+        if model.status[going.index].curved:
+            return 0
+        if fabs(going.value) < PIVOT_SHARE * fabs(staying.value):
+            return 0
     model.tally(DOUBLETON_EQUATION)
     return substitute(model, going.index, row)
 
@@ -93,6 +100,8 @@ cdef bint has_little_fill(Line* lines, index_t column, index_t row, index_t most
     cdef Line down = lines[column], across = lines[row]
     cdef int64_t allowed = <int64_t>most_growth + down.length + across.length - 1
     cdef index_t i, j
+    if down.length > 1 and across.length > LONGEST_ADDED:
+        return False
     if <int64_t>(down.length - 1) * (across.length - 1) <= allowed:
         return True
     for i in range(down.length):
@@ -100,6 +109,6 @@ cdef bint has_little_fill(Line* lines, index_t column, index_t row, index_t most
             for j in range(across.length):
                 if across.entries[j].index != column:
                     allowed -= find(lines, down.entries[i].index, across.entries[j].index) == NULL
-            if allowed < 0:
-                return False
+                    if allowed < 0:
+                        return False
     return True

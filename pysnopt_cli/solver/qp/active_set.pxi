@@ -25,6 +25,7 @@ cdef enum:  # as solver.Status, after the first two
 
 cdef struct Settings:
     index_t superbasics_limit
+    index_t segments
     index_t check_frequency
     double subspace_tolerance
 
@@ -45,6 +46,9 @@ cdef class ActiveSet:
     cdef int64_t next_check
     cdef index_t first_count  # of the superbasics, when phase 2 began
     cdef int endings
+    cdef index_t kept  # the order of the R that the last solve left, until the first step
+    cdef readonly long factors_kept
+    cdef double effort_limit
 
     def __init__(self, Workspace w, options, rules, index_t dimension, Settings settings):
         self.w, self.settings = w, settings
@@ -54,7 +58,7 @@ cdef class ActiveSet:
         self.direction = Direction(
             self.space, options.cg_tolerance, options.cg_iterations, options.cg_preconditioning
         )
-        self.pricing = Pricing(w, options.partial_price or 1)
+        self.pricing = Pricing(w, settings.segments)
         self.steps = Steps(self.phases, self.direction, self.pricing, options)
 
     def start(
@@ -66,6 +70,8 @@ cdef class ActiveSet:
         self.minor_limit, self.new_superbasics_limit = minor_limit, new_superbasics_limit
         self.acceptable_violation = acceptable_violation
         w.hessian.shift = shift
+        is_whole = self.space.factored and not (self.space.singular or self.space.stale)
+        self.kept = self.space.count if is_whole and self.space.count >= LEAST_KEPT else 0
         self.endings, self.first_count, self.space.count = 0, -1, 0
         self.steps.start(convexify)
         self.space.clear()
@@ -77,6 +83,7 @@ cdef class ActiveSet:
         self.phases.start()
         self.reset()
         self.prepare()
+        self.kept = 0
 
     def run(self, int64_t until, double effort_limit):
         """Iterate to an end, or pause: after iteration `until`, or after a while.
@@ -86,6 +93,7 @@ cdef class ActiveSet:
         cdef double pause = min(self.w.effort + EFFORT_PER_RUN, effort_limit)
         cdef int64_t first = self.steps.iterations
         cdef int status = GO_ON
+        self.effort_limit = effort_limit
         while status == GO_ON:
             status = STALLED if self.is_stalled() else self.choose()
             if status == MOVE:
@@ -117,7 +125,10 @@ cdef class ActiveSet:
             self.refresh()
             self.space.stale = w.feasible
         if self.space.stale:
-            rebuild(self.space, self.settings.superbasics_limit, self.minor_limit > 0)
+            if self.kept and take_up(self.space, self.kept):
+                self.factors_kept += 1
+            else:
+                rebuild(self.space, self.settings.superbasics_limit, self.minor_limit > 0)
             if self.first_count < 0:
                 self.first_count = self.space.count
             self.steps.batch, self.steps.first_optional = 1, w.total
@@ -194,6 +205,8 @@ cdef class ActiveSet:
         for k in range(wanted):
             j = self.pricing.candidates[k].variable
             if j < 0 or space.singular or k and min(w.rise_cost[j], w.fall_cost[j]) > 0.0:
+                break
+            if k and w.effort > self.effort_limit:
                 break
             self.direction.reduced[space.count] = w.d[j]
             if (w.rise_cost[j] if w.d[j] < 0.0 else w.fall_cost[j]) > 0.0:  # out of its bounds

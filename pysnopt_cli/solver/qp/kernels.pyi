@@ -39,6 +39,7 @@ class Workspace:
 
 class _Settings(TypedDict):
     superbasics_limit: int
+    segments: int
     check_frequency: int
     subspace_tolerance: float
 
@@ -61,6 +62,7 @@ class _Steps:
     record: _Record
 
 class ActiveSet:
+    factors_kept: int
     @property
     def effort(self) -> float: ...
     steps: _Steps

@@ -1,4 +1,4 @@
-# Forming Z'HZ and its Cholesky factor from nothing.
+# Forming Z'HZ and its Cholesky factor from nothing, or keeping the last.
 #
 # Z'HZ is formed a column at a time, with two solves each. For many superbasics, the dense and the
 # low-rank parts of H go through matrix products instead, and the factor through LAPACK.
@@ -6,6 +6,49 @@
 cdef index_t BLAS_SIZE = 48  # superbasics from which numpy's matrix routines repay their call
 cdef index_t LAPACK_SIZE = 150  # the same for its Cholesky factorization, which makes three copies
 cdef double LAPACK_SPEED = 5.0  # how many times faster it is than a loop that skips zeros
+cdef index_t LEAST_KEPT = 20  # superbasics from which the last R is worth a test
+cdef double KEPT_ERROR = 1e-9
+
+
+cdef bint take_up(Subspace space, index_t count) noexcept:
+    """List the `count` superbasics of the last solve again, with their R, if it still serves.
+
+    A quasi-Newton factor does as long as they are the same. An exact one must also give
+    R'R v = Z'HZ v for a random v, as after a change in the bounds or the costs alone.
+    """
+    cdef Workspace w = space.w
+    cdef index_t j, k, marked = 0
+    for j in range(w.total):
+        marked += w.states[j] == SUPERBASIC
+    if marked != count:
+        return False
+    for k in range(count):
+        if w.states[space.free[k]] != SUPERBASIC:
+            return False
+    space.clear()
+    for k in range(count):
+        space.enlist(space.free[k])
+    space.triangle.size = count
+    return space.quasi_newton or is_exact(space)
+
+
+cdef bint is_exact(Subspace space) noexcept:
+    """With v = inv(R) u, the test is inv(R') Z'HZ v = u, in which every direction counts alike."""
+    cdef double* u = space.first_work
+    cdef double* v = space.second_work
+    cdef uint32_t seed = 1
+    cdef index_t k
+    for k in range(space.count):
+        u[k] = v[k] = draw(&seed)
+    space.triangle.solve(v, space.count)
+    space.expand(v)
+    space.w.hessian.multiply(space.move, space.product)
+    space.reduce(space.product, space.multipliers, v)
+    space.triangle.solve_transposed(v)
+    for k in range(space.count):
+        if not fabs(v[k] - u[k]) <= KEPT_ERROR:
+            return False
+    return True
 
 
 cdef int rebuild(Subspace space, Py_ssize_t most, bint with_factor) except -1:

@@ -20,6 +20,8 @@ OPTIMALITY_SHARE = 0.01
 TIGHTENING = 0.03
 FINEST_TOLERANCE = 1e-13
 LEAST_PRICE = 1e-100  # stands for 0: the solver knows that it crosses a bound by paying for it
+# Columns for each row, and in all: on seven such QPs, pricing in segments took 0.84 of the time.
+WIDE, LEAST_WIDE, SEGMENTS = 1.5, 800, 4
 CRASH_OPTION = 2  # inequalities too: each free column left out of B would start as a superbasic
 
 
@@ -40,7 +42,8 @@ class ScaledQP:
         self._model = model = ScaledModel(
             problem, control, start, scaled and options.scale_option != 0, scales
         )
-        self.solver = solver = QuadraticSolver(model.matrix, control)
+        is_wide = problem.column_count >= max(WIDE * problem.row_count, LEAST_WIDE)
+        self.solver = solver = QuadraticSolver(model.matrix, control, SEGMENTS if is_wide else 1)
         solver.cost[:] = model.cost[: problem.column_count]
         solver.lower[:], solver.upper[:] = model.lower, model.upper
         if (quadratic := problem.quadratic) is not None:

@@ -46,7 +46,8 @@ class QuadraticSolver:
     basics will do. `reduced_gradient` ends with the duals. The tolerances are absolute.
     """
 
-    def __init__(self, matrix: SparseMatrix, control: RunControl) -> None:
+    def __init__(self, matrix: SparseMatrix, control: RunControl, segments: int = 1) -> None:
+        """The variables are priced in so many `segments`, unless `Partial price` is given."""
         options = control.options
         self.matrix, self.control = matrix, control
         work = Workspace(matrix)
@@ -69,6 +70,7 @@ class QuadraticSolver:
             0 if options.qp_solver == "cg" else DENSE_DIMENSION if dimension is None else dimension,
             {
                 "superbasics_limit": NEVER if limit is None else min(limit, NEVER),
+                "segments": options.partial_price or segments,
                 "check_frequency": options.check_frequency or CHECK_FREQUENCY,
                 "subspace_tolerance": options.subspace_tolerance,
             },
@@ -172,6 +174,11 @@ class QuadraticSolver:
     def swaps(self) -> int:
         """How many variables became basic when B was chosen afresh."""
         return self._kernel.partition.swaps
+
+    @property
+    def factors_kept(self) -> int:
+        """How many solves have begun with the R of the one before."""
+        return self._kernel.factors_kept
 
     @property
     def objective(self) -> float:

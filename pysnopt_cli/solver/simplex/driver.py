@@ -50,14 +50,15 @@ class Simplex:
         start: Basis | None,
         *,
         scaled: bool = True,
-        is_spent: Callable[[float], bool] | None = None,
+        is_spent: Callable[[float, int], bool] | None = None,
         memory: Memory | None = None,
+        method: str | None = None,
     ) -> None:
         """A `memory` takes the place of the start."""
         options, scales = control.options, None
         if memory:
             (start, scales), scaled = recall_basis(problem, memory), bool(memory["scaled"])
-        self._scaled = scaled
+        self._scaled, self._method = scaled, method or options.simplex_method
         self.control = control
         self._model = model = ScaledModel(
             problem, control, start, scaled and options.scale_option != 0, scales
@@ -151,7 +152,7 @@ class Simplex:
 
     def _choose_stage(self) -> Stage:
         """NOTHING at an optimum."""
-        lp, method, is_first = self._lp, self.control.options.simplex_method, not self._rounds
+        lp, method, is_first = self._lp, self._method, not self._rounds
         self.settle()
         self._supervisor.check_factors()
         infeasible, _ = lp.primal_infeasibilities()

@@ -24,15 +24,17 @@ def propose(
     problem: Problem,
     control: RunControl,
     start: Basis | None,
-    is_spent: Callable[[float], bool] | None = None,
+    is_spent: Callable[[float, int], bool] | None = None,
+    method: str | None = None,
 ) -> Proposals:
     """Only the problem's linear parts are read. No lower bound may be above its upper.
 
-    `is_spent` is told the work so far, and says whether that is all that the method may do.
+    `is_spent` is told the work so far and the infeasibilities left, and says whether to pause.
+    `method` takes the place of the option `Simplex method`.
     """
     memory = control.take_recalled()
     with recalling() if memory else nullcontext():
-        simplex = Simplex(problem, control, start, is_spent=is_spent, memory=memory)
+        simplex = Simplex(problem, control, start, is_spent=is_spent, memory=memory, method=method)
     control.mark(simplex.memory)
     try:
         if start is not None and not memory and simplex.is_nearly_optimal():

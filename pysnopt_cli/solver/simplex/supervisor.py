@@ -18,7 +18,7 @@ STRETCH_SECONDS = 0.05
 FIRST_STRETCH = 100
 LONGEST_STRETCH = 1000
 MOST_REPAIRS = 50  # a basis that turns singular this often will never settle
-ALLOWANCE_FREQUENCY = 250  # iterations between looks at the work done
+ALLOWANCE_FREQUENCY = 100  # iterations between looks at the work done
 
 
 class Supervisor:
@@ -27,7 +27,7 @@ class Supervisor:
         lp: Workspace,
         model: ScaledModel,
         control: RunControl,
-        is_spent: Callable[[float], bool] | None,
+        is_spent: Callable[[float, int], bool] | None,
     ) -> None:
         self._lp, self._model, self._control = lp, model, control
         self._is_spent = is_spent
@@ -90,10 +90,12 @@ class Supervisor:
             self._log_iteration(method, auxiliary)
         if self._saves and self._saves.take_turn(iteration, self._lp.work):
             self._save(auxiliary)
-        work = self._lp.work + self.earlier_work
-        if self._is_spent and not iteration % ALLOWANCE_FREQUENCY and self._is_spent(work):
-            self._is_spent = None
-            raise HaltError(Reason.OUT_OF_WORK)
+        if self._is_spent and not iteration % ALLOWANCE_FREQUENCY:
+            lp, is_dual = self._lp, isinstance(method, DualSimplex)
+            left = (lp.primal_infeasibilities() if is_dual else lp.dual_infeasibilities())[0]
+            if self._is_spent(lp.work + self.earlier_work, left):
+                self._is_spent = None
+                raise HaltError(Reason.OUT_OF_WORK)
 
     def _log_iteration(self, method: DualSimplex | PrimalSimplex, auxiliary: bool) -> None:
         lp = self._lp

@@ -115,6 +115,18 @@ def test_dependent_rows_of_an_lp_get_regularization_and_not_pivoting(monkeypatch
     run = interior(problem, presolve=False)
     assert run.result.exit is Exit.OPTIMAL and not any(line.flags for line in run.interior)
     monkeypatch.setattr(convex, "MOST_REGULARIZATION", 0.0)
+    ended = interior(problem, presolve=False)
+    assert not any(line.flags for line in ended.interior)
+    assert ended.result.objective == pytest.approx(run.result.objective)
+    monkeypatch.setattr(convex, "FINISHABLE", 0.0)
     pivoted = interior(problem, presolve=False)
     assert any(line.flags for line in pivoted.interior)
     assert pivoted.result.objective == pytest.approx(run.result.objective)
+
+
+def test_a_projection_finishes_a_qp_whose_active_bounds_have_no_multipliers():
+    """The iterates near such a bound only as fast as the square root of mu."""
+    qp = DenseQP(np.eye(3), [0, -1, 1], [[1, 1, 1]], [0, 0, 0, -INF], [INF, INF, INF, 5])
+    run = interior(qp.problem(), presolve=False)
+    assert run.result.exit is Exit.OPTIMAL and run.result.iterations <= 10
+    assert run.result.x == pytest.approx([0, 1, 0], abs=1e-9)

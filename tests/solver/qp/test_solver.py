@@ -20,6 +20,30 @@ def assert_solved(qp, solver, label=None, elastic=INF):
     assert np.count_nonzero(solver.state == State.BASIC) == len(qp.matrix), label
 
 
+def test_the_reduced_hessian_is_kept_only_while_it_is_exact():
+    qp = random_qp(1, 60, 10)
+    qp.lower[:60], qp.upper[:60] = -INF, INF
+    solver = qp.solver()
+    assert_solved(qp, solver)
+    solver.cost[:] = qp.cost = qp.cost + 1e-3
+    assert_solved(qp, solver)
+    assert (solver.factors_kept, solver.iterations) == (1, 1)
+    qp.hessian[0, 0] *= 1.001
+    assert_solved(qp, solver)
+    assert (solver.factors_kept, solver.iterations) == (1, 1)
+
+
+def test_a_quasi_newton_factor_is_kept_for_the_next_solve():
+    qp = random_qp(1, 60, 10)
+    qp.lower[:60], qp.upper[:60] = -INF, INF
+    solver = qp.solver(qp_solver="qn")
+    assert_solved(qp, solver)
+    first = solver.iterations
+    qp.hessian[0, 0] *= 1.001
+    assert_solved(qp, solver)
+    assert solver.factors_kept == 1 and solver.iterations < first / 4
+
+
 @pytest.mark.parametrize(
     "options",
     [
