@@ -22,7 +22,7 @@ from pysnopt_cli.solver.linear_methods import (
     LEAST_VIOLATION,
     asks_for_interior,
 )
-from pysnopt_cli.solver.planning import Method, Run
+from pysnopt_cli.solver.planning import Method, Origin, Run
 
 if TYPE_CHECKING:
     from pysnopt_cli.solver.nonlinear.expansion import Expansion
@@ -170,10 +170,17 @@ def patience(run: Run) -> float:
     return PATIENCE if run.problem.row_count else math.inf
 
 
-def has_little_freedom(run: Run) -> bool:
+def is_sqp_cheap(run: Run) -> bool:
+    """From the start, on a model with few columns or few degrees of freedom."""
     problem = run.problem
     freedom = problem.column_count - int(np.count_nonzero(problem.lower == problem.upper))
-    return freedom <= FEW_DEGREES and may_try_sqp(run) and not asks_for_interior(run)
+    is_small = freedom <= FEW_DEGREES or problem.column_count <= DEAR_COLUMNS
+    return is_small and may_start_sqp(run) and not asks_for_interior(run)
+
+
+def may_start_sqp(run: Run) -> bool:
+    has_started = any(it.method is SQP and it.origin is Origin.GIVEN for it in +run.made)
+    return not has_started and SQP not in run.paused and _is_open(run)
 
 
 def has_paused(method: Method) -> Callable[[Run], str]:
@@ -200,13 +207,13 @@ def was_warm(run: Run) -> bool:
     return run.basis is not None and SQP not in run.tried and _is_open(run)
 
 
-def may_try_sqp(run: Run) -> bool:
+def _may_try_sqp(run: Run) -> bool:
     return SQP not in run.tried and _is_open(run)
 
 
 def left_a_start(run: Run) -> bool:
     """Where the interior method is stuck at an infeasible point, SQP would be stuck too."""
-    if not run.last or not may_try_sqp(run):
+    if not run.last or not _may_try_sqp(run):
         return False
     point = run.last.point
     return bool(np.abs(point.value).max() < FAR and point.violation.max() < NEARLY_FEASIBLE)

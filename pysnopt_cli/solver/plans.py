@@ -100,13 +100,13 @@ NONLINEAR = (
     Attempt(nm.INTERIOR, STALLED, nm.SQP, LAST, nm.left_a_start, nm.sqp_turn, _SQP_FINISHES),
     Attempt(None, FAILED, nm.ELASTIC, LAST, nm.may_try_elastic, nm.patience, _GOES_ELASTIC),
     Attempt(nm.ELASTIC, STALLED, nm.SQP, LAST, nm.left_a_start, nm.sqp_turn, _SQP_FINISHES),
-    Attempt(nm.ELASTIC, FAILED, nm.SQP, GIVEN, nm.has_little_freedom, nm.sqp_turn,
+    Attempt(nm.ELASTIC, FAILED, nm.SQP, GIVEN, nm.is_sqp_cheap, nm.sqp_turn,
             "SQP method, from the start, since the interior method is slow"),
     # and then those that were cut short go on.
     Attempt(None, FAILED, nm.INTERIOR, PAUSED, nm.has_paused(nm.INTERIOR), note=_BACK),
     Attempt(None, FAILED, nm.ELASTIC, PAUSED, nm.has_paused(nm.ELASTIC), note=_BACK),
     Attempt(None, FAILED, nm.SQP, PAUSED, nm.has_paused(nm.SQP), note=_BACK),
-    Attempt(None, STALLED, nm.SQP, GIVEN, nm.may_try_sqp, note="SQP method, from the start"),
+    Attempt(None, STALLED, nm.SQP, GIVEN, nm.may_start_sqp, note="SQP method, from the start"),
 )
 # fmt: on
 

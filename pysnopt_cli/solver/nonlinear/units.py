@@ -70,6 +70,8 @@ def units_at(gate: Gate, at: Evaluation, steep: float, warm: bool, pushed: float
         gate.first_typical = gate.typical.copy()
     columns = _columns(gate)
     terms = gradient @ np.maximum(columns, np.abs(at.x))
+    if terms < NEGLIGIBLE * abs(at.values.objective):  # a stationary start, but for rounding
+        terms = 0.0
     objective = _objective_unit(gradient * columns, terms, steep)
     rows = _row_units(matrix, columns, at.x, distance)
     units = _as_asked(gate, matrix, rows, max(objective, 1.0) if warm else objective)

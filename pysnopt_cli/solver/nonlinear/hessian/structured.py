@@ -68,6 +68,7 @@ class StructuredHessian(Hessian):
         self._is_stale, self._has_learnt = dense, False
         self._wants_a_look = not dense
         self._is_warm = model.gate.is_restart  # its first point may be optimal, and need no Hessian
+        self._is_square = np.count_nonzero(model.lower == model.upper) >= model.column_count
         self._differenced: Point | None = None
         self._elements = Elements(self._positions, self._rows[:0], self._known)
         self.pattern = diagonal_pattern(self._order)
@@ -86,8 +87,8 @@ class StructuredHessian(Hessian):
         weights = np.append(-pi[:rows] / model.row_units[:rows], model.weight)
         if point is not self._last:
             self.flags = "p  "
-        if self._wants_a_look and not (point.gradient.any() or pi[:rows].any()):
-            return Curvature(self._constant.copy())  # as it is for equations with no objective
+        if self._wants_a_look and self._is_square and not (point.gradient.any() or pi.any()):
+            return Curvature(self._constant.copy())  # the rows alone decide the step
         if self._wants_a_look and (point is not self._last if self._last else not self._is_warm):
             self._look_around(point)
         elif self._last and point is not self._last:
