@@ -4,7 +4,7 @@ import numpy as np
 
 from pysnopt_cli.model.arrays import Reals
 from pysnopt_cli.solver.interior.kernels import Tightening
-from pysnopt_cli.solver.linalg.columns import transposed
+from pysnopt_cli.solver.linalg.kernels import transposed
 from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 
