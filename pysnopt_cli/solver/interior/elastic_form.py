@@ -17,7 +17,7 @@ from pysnopt_cli.solver.linalg.columns import side_by_side
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 
 FIRST_WEIGHT = 100.0  # times the steepest slope of the objective, or 1
-RISE, MOST_RISES = 100.0, 2
+RISE, MOST_RISES = 30.0, 4
 SPARE = 1e-2  # how far inside its bound an elastic variable starts
 
 

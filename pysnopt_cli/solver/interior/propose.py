@@ -13,7 +13,7 @@ from pysnopt_cli.model.snapshot import Memory, nested, part
 from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals, Start
 from pysnopt_cli.solver.control import HaltError, Reason
 from pysnopt_cli.solver.costs import iteration_cost
-from pysnopt_cli.solver.interior.elastic_form import ElasticForm
+from pysnopt_cli.solver.interior.elastic_form import MOST_RISES, ElasticForm
 from pysnopt_cli.solver.interior.newton import BreakdownError
 from pysnopt_cli.solver.interior.nonconvex import FilterMethod
 from pysnopt_cli.solver.interior.rounding import Rounding
@@ -38,6 +38,7 @@ from pysnopt_cli.solver.starting import unmoved_candidate
 # Once SNOPT's tests are met, the method goes on for this many iterations for the sake of a small
 # duality gap and of a point that can be rounded in full.
 SOLVED = 1e-3  # of the violation: the error at which elastic mode is seen to leave some
+STRETCHED = 3.0  # times their least sum: elastic variables that show the weight to be too low
 POLISHING = 8
 FULL_TRIES = 2  # of those, with a small gap
 # Those tests are relative to the multipliers, which are huge where a model has no interior. So they
@@ -101,7 +102,8 @@ class _Run:
         self._tries = self._refusals = self._waited = 0
         self._least = np.full(3, math.inf)
         self.steps, self.is_stepping = 0, False
-        self._marked_error, self._marked_step = math.inf, 0
+        self._marked_step = 0
+        self._marked_error = self._least_stretch = math.inf
 
     def memory(self) -> dict[str, NDArray[Any]]:
         method = self.method
@@ -216,8 +218,11 @@ class _Run:
         rounding, curves_upwards = self._rounding(), self.method.system.curves_upwards
         fields: dict[str, Any] = {"is_polished": is_polished, "curves_upwards": curves_upwards}
         was_proposed = False
-        for limit in (math.inf, *limits):
-            if found := rounding.within(limit, self._target.is_optimal):
+        limits, passes = (math.inf, *limits), self._target.is_optimal
+        dual_limit = rounding.dual_limit(limits, passes) or 0.0
+        tries = [(limit, max(limit, dual_limit)) for limit in limits]
+        for limit, dual in tries + [(0.0, it) for it in limits if is_polished and it < dual_limit]:
+            if found := rounding.within(limit, dual, passes):
                 was_proposed = True
                 yield self.model.candidate(*found, Claim.OPTIMAL, **fields)
                 if not is_polished:
@@ -233,8 +238,10 @@ class _Run:
                 raise BreakdownError("its points diverge")
             yield self.unrounded(Claim.UNBOUNDED)
             self._target.note_bounded()
-        if self._is_outweighed(errors) and not self.method.stiffen():
-            raise BreakdownError("it cannot lower the violation")
+        if self._is_outweighed(errors):
+            if not self.method.stiffen():
+                raise BreakdownError("it cannot lower the violation")
+            self._marked_error = self._least_stretch = math.inf
         now = np.array([point.objective, errors.violation, self.method.residuals.error(0.0)])
         lower = now + PROGRESS * np.abs(now) < self._least
         self._least[lower] = now[lower]
@@ -243,17 +250,18 @@ class _Run:
             raise BreakdownError("it makes no progress")
 
     def _is_outweighed(self, errors: Errors) -> bool:
-        """Whether elastic mode has all but converged, to a point that violates rows."""
+        """Whether elastic mode is giving up rows for the objective's sake, or has settled so."""
         method, form = self.method, self.method.form
         if errors.is_feasible or not isinstance(form, ElasticForm):
             return False
-        violation, now = float(method.current.v[form.is_elastic].max(initial=0.0)), method.residuals
-        is_priced = now.largest_product < SOLVED * form.weight * violation
-        return (
-            is_priced
-            and now.primal < SOLVED * violation
-            and now.dual * now.scale < SOLVED * form.weight
-        )
+        stretches, now = method.current.v[form.is_elastic], method.residuals
+        violation = float(stretches.max(initial=0.0))
+        is_priced = now.mean_product < SOLVED * form.weight * violation
+        self._least_stretch = min(self._least_stretch, total := float(stretches.sum()))
+        if is_priced and total > STRETCHED * self._least_stretch and form.rises < MOST_RISES:
+            return True
+        is_settled = now.primal < SOLVED * violation and now.dual * now.scale < SOLVED * form.weight
+        return is_settled and now.largest_product < SOLVED * form.weight * violation
 
     def _announce(self, pi: Reals, errors: Errors, length: float, flag: str) -> None:
         method, model, point = self.method, self.model, self.method.current.point
