@@ -19,6 +19,7 @@ PER_MULTIPLY_ADD = 0.05  # these count only in large fronts, which go through BL
 # The rule for LPs was fitted to traces of both methods on 51 Netlib and larger LPs.
 # A larger LP takes more iterations and a dearer crossover: from this order, by this power, up to:
 SMALL_ORDER, GROWTH, MOST_GROWTH = 3000, 0.65, 8.0
+SPARSE_ENTRIES = 50  # for each variable: the growth is not in the dense part of the factors
 PER_ENTRY_TOUCHED, PER_PIVOT, PER_PIVOT_AND_ROW = 1.2, 4000.0, 2.0  # the simplex method's cost
 SPENT_WEIGHT = 2.0  # of what it has spent, as a sign of what is to come; more with each pass
 PIVOTS_PER_INFEASIBILITY = 8.0
@@ -46,8 +47,10 @@ def iteration_cost(order: int, entries: int, multiply_adds: float = 0.0) -> floa
 def linear_interior_cost(order: int, entries: int, multiply_adds: float = 0.0) -> float:
     """The same for an LP, with its crossover."""
     growth: float = min(max(order / SMALL_ORDER, 1.0) ** GROWTH, MOST_GROWTH)
-    products = ITERATIONS * PER_MULTIPLY_ADD * multiply_adds
-    return growth * interior_cost(order, entries) + products
+    sparse = min(entries, SPARSE_ENTRIES * order)
+    return (growth - 1) * interior_cost(order, sparse) + interior_cost(
+        order, entries, multiply_adds
+    )
 
 
 class SimplexAllowance:

@@ -17,24 +17,33 @@ from pysnopt_cli.solver.interior.kkt import KKTSystem, largest
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 from pysnopt_cli.solver.recall import like, recall_into, snapshot
 
-# The weight of the proximal terms, relative to the sizes of the point and its multipliers. It
-# falls whenever they hold a step back by more than `HELD_BACK` times the error of a solve.
-REGULARIZATION, LEAST_REGULARIZATION, RELEASE, HELD_BACK = 1e-10, 1e-15, 30.0, 3.0
-MOST_REGULARIZATION = 1e-8  # up to which it rises again for an LP whose solves go bad
-FINISHABLE = 1e-6  # the error from which the simplex method finishes sooner than pivoting would
+# The weights of the columns' and the rows' proximal terms, relative to the sizes of the point and
+# its multipliers. Each falls whenever it holds a step back by `HELD_BACK` times a solve's error.
+REGULARIZATION, RELEASE, HELD_BACK = 1e-10, 30.0, 3.0
+MOST_REGULARIZATION = 1e-8  # up to which they rise again for an LP whose solves go bad
+FINISHABLE = 1e-5  # the error from which the simplex method finishes sooner than pivoting would
 FIRST_REGULARIZATION = 1e-6  # for the starting point, which need not be accurate
 FAR = 1e7  # a bound this many times farther away than the first point is large stands for infinity
 LEAST_START = 1e-2  # of a gap or a multiplier
 # A step stops short of the bounds by this many times the error, within this range of shares.
 SHORT_BY, LEAST_SHORT, MOST_SHORT = 10.0, 1e-5, 5e-3
 SHARPENING = 1e-8  # of a gap or a multiplier that is taken to be zero
-SOLVE_SHARE, SOLVE_FLOOR = 5e-2, 1e-12  # a solve's error: this share of the point's, or this floor
+SOLVE_SHARE = 5e-2  # a solve's error, as a share of the point's
 BAD_SOLVE = 100.0  # times that error: the factors need more regularization, or pivoting
 WIDE_MARGIN = 0.1  # times that error: the next predictor needs no check
-CORRECTOR_COST = 40.0  # the multiply-adds of a factorization that a corrector costs per entry of L
-MOST_CORRECTORS = 4
+CORRECTOR_COST = 20.0  # the multiply-adds of a factorization that a corrector costs per entry of L
+MOST_CORRECTORS = 6
 SHORT_STEP, LONG_STEP = 0.5, 0.9  # one is always worth a corrector, and the other never
 OUTLIER = 10.0  # a corrector brings the products within this factor of their target
+
+
+class Floors(NamedTuple):
+    regularization: float
+    solve_error: float
+
+
+# Penalties of 1e6 beside slight costs stalled LPs at a QP's floors. There a bad solve costs little.
+LINEAR_FLOORS, QUADRATIC_FLOORS = Floors(1e-18, 1e-14), Floors(1e-15, 1e-12)
 
 
 class Progress(NamedTuple):
@@ -74,7 +83,8 @@ class PredictorCorrector:
         self._iterate = Iterate(model, self.barrier)
         self.v, self.y = self._iterate.v, self._iterate.y
         self.is_accurate = False  # whether the last corrector's solve left a wide margin
-        self.regularization = REGULARIZATION
+        self.regularization = self.row_regularization = REGULARIZATION
+        self._floors = LINEAR_FLOORS if model.problem.quadratic is None else QUADRATIC_FLOORS
         self.has_broken_down = False
         self._error = np.inf
         tree = model.layout.tree
@@ -135,7 +145,8 @@ class PredictorCorrector:
             iterate.measure()
             self._factorize()
             iterate.aim_at_zero()
-            errors = SOLVE_FLOOR * self._dual_size, SOLVE_FLOOR * self._primal_size
+            floor = self._floors.solve_error
+            errors = floor * self._dual_size, floor * self._primal_size
             dv, dy, _ = self.kkt.solve(iterate.right, iterate.violation, *errors)
         finally:
             barrier.gap[:], barrier.multiplier[:] = gap, multiplier
@@ -174,14 +185,14 @@ class PredictorCorrector:
         mu = products / max(self.barrier.count, 1)
         balanced = mu / (self._primal_size * self._dual_size)
         self._errors = (
-            self._dual_size * max(SOLVE_SHARE * max(dual, balanced), SOLVE_FLOOR),
-            self._primal_size * max(SOLVE_SHARE * max(primal, balanced), SOLVE_FLOOR),
+            self._dual_size * max(SOLVE_SHARE * max(dual, balanced), self._floors.solve_error),
+            self._primal_size * max(SOLVE_SHARE * max(primal, balanced), self._floors.solve_error),
         )
         return Progress(objective, primal, dual, gap / max(abs(objective), 1.0), mu, length)
 
     def _factorize(self) -> None:
         ratio = self._dual_size / self._primal_size
-        shifts = self.regularization * ratio, self.regularization / ratio
+        shifts = self.regularization * ratio, self.row_regularization / ratio
         self.kkt.factorize(self.model.values, self._iterate.curvature, *shifts)
 
     def _newton(self, errors: tuple[float, float]) -> Direction:
@@ -196,8 +207,11 @@ class PredictorCorrector:
     def _stabilize(self) -> bool:
         """Dependent rows, which LPs often have, leave pivots of noise that no pivoting avoids."""
         is_linear = self.model.problem.quadratic is None
-        if is_linear and self.regularization < MOST_REGULARIZATION:
-            self.regularization *= RELEASE
+        if is_linear and min(self.row_regularization, self.regularization) < MOST_REGULARIZATION:
+            if self.row_regularization < MOST_REGULARIZATION:
+                self.row_regularization *= RELEASE
+            else:
+                self.regularization *= RELEASE
             self._factorize()
             return True
         self.has_broken_down = is_linear and self._error <= FINISHABLE
@@ -236,10 +250,10 @@ class PredictorCorrector:
     def _advance(self, step: Direction) -> float:
         primal, dual = step.lengths(1 - min(MOST_SHORT, max(SHORT_BY * self._error, LEAST_SHORT)))
         largest_dv, largest_dy = self._iterate.advance(step.dv, step.dy, primal, dual)
-        held = self.regularization * max(
-            largest_dy / self._dual_size / self._errors[1] * self._primal_size,
-            largest_dv / self._primal_size / self._errors[0] * self._dual_size,
-        )
-        if held > HELD_BACK:
-            self.regularization = max(self.regularization / RELEASE, LEAST_REGULARIZATION)
+        ratio = self._dual_size / self._primal_size
+        least = self._floors.regularization
+        if self.regularization * ratio * largest_dv > HELD_BACK * self._errors[0]:
+            self.regularization = max(self.regularization / RELEASE, least)
+        if self.row_regularization / ratio * largest_dy > HELD_BACK * self._errors[1]:
+            self.row_regularization = max(self.row_regularization / RELEASE, least)
         return min(primal, dual)

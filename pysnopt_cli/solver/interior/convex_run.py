@@ -15,7 +15,7 @@ from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.costs import iteration_cost
 from pysnopt_cli.solver.crossover.finish import holding_gradient, rounded, vertex
 from pysnopt_cli.solver.crossover.kernels import classify
-from pysnopt_cli.solver.interior.convex import PredictorCorrector, Progress
+from pysnopt_cli.solver.interior.convex import FINISHABLE, PredictorCorrector, Progress
 from pysnopt_cli.solver.interior.convex_start import start_near
 from pysnopt_cli.solver.interior.quadratic import QuadraticModel
 from pysnopt_cli.solver.recall import like, recall_into, recalling, snapshot
@@ -25,6 +25,7 @@ CONVERGED = 1e-8  # from this error on, each point is tried with its variables o
 USEFUL = 1e-4  # a method that stalls within this error still saves the active-set method work
 PATIENCE = 30  # iterations without progress that mean a stall
 FINAL_PATIENCE = 8  # the same once the error is below CONVERGED
+LINEAR_PATIENCE = 5  # and for an LP that the simplex method can finish
 PROGRESS = 0.7  # the share of its least value below which an error has to fall
 PUSH_WORK = 1e8  # between two pauses of the crossover
 # A QP's point is projected onto its face from this error on, and again at each such share of it.
@@ -153,6 +154,8 @@ class _Run:
             if self._is_finished(progress, point):
                 return True
         patience = FINAL_PATIENCE if self._least <= CONVERGED else PATIENCE
+        if self._model.problem.quadratic is None and self._least <= FINISHABLE:
+            patience = LINEAR_PATIENCE
         return self._waited >= patience or not progress.mu + progress.error < DIVERGED
 
     def _is_finished(self, progress: Progress, point: Point) -> bool:

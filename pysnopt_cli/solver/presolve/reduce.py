@@ -17,6 +17,8 @@ MOST_ROUNDS = 20
 WORTHWHILE = 0.08  # the share of the variables that a round must remove to earn another
 # The elements that one substitution may add. The sparse ones go first, as in Markowitz's rule.
 GROWTH_LIMITS = (-1, 5, 25)
+# Eliminating a PDE's states leaves a KKT matrix that needs pivoting, at several times the cost.
+QUADRATIC_GROWTH_LIMITS = (-1,)
 
 
 def presolve(problem: Problem, control: RunControl) -> ReducedModel:
@@ -33,7 +35,7 @@ def presolve(problem: Problem, control: RunControl) -> ReducedModel:
         if model.contradiction >= 0:
             break
         before = model.remaining
-        for search in _searches(finds_dependence=is_linear and number == 0):
+        for search in _searches(is_linear, is_first=number == 0):
             control.poll()
             search(model)
         if before - model.remaining <= WORTHWHILE * before:
@@ -45,11 +47,12 @@ def presolve(problem: Problem, control: RunControl) -> ReducedModel:
     return reduced
 
 
-def _searches(finds_dependence: bool) -> Iterator[Callable[[reducer.Model], None]]:
+def _searches(is_linear: bool, is_first: bool) -> Iterator[Callable[[reducer.Model], None]]:
     yield reducer.merge_parallel_lines
     yield reducer.propagate_bounds
-    yield lambda model: reducer.substitute_free_columns(model, GROWTH_LIMITS)
-    if finds_dependence:  # the later rounds seldom uncover more
+    limits = GROWTH_LIMITS if is_linear else QUADRATIC_GROWTH_LIMITS
+    yield lambda model: reducer.substitute_free_columns(model, limits)
+    if is_linear and is_first:  # the later rounds seldom uncover more
         yield reducer.remove_dependent_equations
     yield reducer.apply_local_rules
 
