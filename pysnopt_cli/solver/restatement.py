@@ -28,11 +28,11 @@ from pysnopt_cli.solver.candidate import Candidate, Claim, Proposals
 from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.linalg.kernels import exponent_statistics, row_sums
 from pysnopt_cli.solver.linalg.scaling import scale_matrix
-from pysnopt_cli.solver.presolve.propose import Presolve
 from pysnopt_cli.solver.units import Units
 
 if TYPE_CHECKING:
     from pysnopt_cli.solver.interior.quadratic import QuadraticModel
+    from pysnopt_cli.solver.presolve.propose import Presolve
 
 # The methods' own scaling copes with natural units and slopes whose logarithms lie mostly in this
 # range, as Netlib's do. There it also saves iterations: up to two thirds on Maros-Meszaros's boyd2.
@@ -102,10 +102,12 @@ class Restatement:
         return rows if self.is_natural else np.ones(len(rows))
 
     @cached_property
-    def presolve(self) -> Presolve | None:
+    def presolve(self) -> "Presolve | None":
         """For a cold start, unless the options say otherwise."""
         options = self._control.options
         if options.presolve and options.iterations_limit > 0 and _repays_presolve(self.problem):
+            from pysnopt_cli.solver.presolve.propose import Presolve
+
             return Presolve(self.problem, self._control)
         return None
 

@@ -31,6 +31,7 @@ from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
 from pysnopt_cli.solver.tolerances import FINEST_TOLERANCE
 
 ON_BOUND = 1e-7  # the relative distance within which a nonbasic value means its bound
+SMALL_QP = 350  # rows and columns: the active-set method nearly always finishes such a one
 ONLY_LOCAL = "The objective is not known to be convex: this optimum may be only a local one"
 
 
@@ -140,12 +141,14 @@ def _run_nonlinear(run: Run, memory: Memory | None) -> Result:
 
 def _import_methods(problem: Problem) -> None:
     """Those that are likely to run, so that the solve does not have that on its clock."""
-    names = ["judge.linear", "restatement", "simplex.propose"]
+    names = ["judge.linear", "restatement", "presolve.propose", "simplex.propose"]
     if problem.functions is not None:
         first = "sqp.propose" if problem.column_count < LARGE else "interior.propose"
         names = [first, "judge.nonlinear"]
     elif problem.quadratic is not None:
-        names = ["judge.linear", "restatement", "qp.propose", "qp.convexity", "interior.convex_run"]
+        names = ["judge.linear", "restatement", "qp.propose", "qp.convexity"]
+        if len(problem.lower) > SMALL_QP:
+            names += ["presolve.propose", "interior.convex_run"]
     for name in names:
         import_module(f"pysnopt_cli.solver.{name}")
 
