@@ -26,9 +26,8 @@ from pysnopt_cli.solver.starting import suggested_start
 # How far inside its bounds a variable starts, relative to their size and to their distance apart.
 COLD_PUSH, ELASTIC_PUSH, WARM_PUSH = 1e-2, 1e-3, 1e-4
 # The most that the first bound multipliers may sum to, as a multiple of the gradient's 1-norm. At 1
-# each, those of a fine mesh would drown an objective such as the final time. A limit of 300 suits
-# problems/ascent.py better, but costs COPS more calls.
-BOUND_FORCE = 1000.0
+# each, those of a fine mesh would drown an objective such as the final time.
+BOUND_FORCE = 300.0
 ELASTIC_FORCE = 0.01  # of the elastic weight: the first multiplier of any other bound
 LEAST_WARM_MU = 1e-9
 # A restart is near its solution. Where a function is nearly straight, Newton's step may overshoot

@@ -116,3 +116,14 @@ def test_without_linear_rows_the_first_units_come_from_the_start_and_the_bounds(
     problem = make_problem(x0=x0, funobj=lambda x: x @ x, lower=[0, 0], upper=upper)
     gate = Gate(problem, RunControl(Options()))
     assert first_units(gate, np.array(x0, float)).variables.tolist() == units
+
+
+def test_rows_that_nearly_hold_at_zero_do_not_make_their_columns_tiny():
+    """Heat that is put in at one end of a rod has all but died away at the other."""
+    n = 60
+    rod = 2 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1)
+    heat = np.exp(-np.arange(n))
+    problem = make_problem(
+        x0=np.zeros(n), funobj=lambda x: (x @ x, 2 * x), matrix=rod, row_lower=heat, row_upper=heat
+    )
+    assert (units_at(*begun(problem), steep=100.0, warm=False).variables == 1).all()

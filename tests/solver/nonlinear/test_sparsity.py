@@ -196,3 +196,12 @@ def test_a_part_that_did_not_move_is_left_alone(name):
         learn(elements, hessian, np.eye(N)[0])
     learnt = as_matrix(elements, len(hessian))
     assert np.isfinite(learnt).all() and learnt[:4, :4].any() and not learnt[4:].any()
+
+
+def test_a_mesh_takes_one_round_whatever_its_width():
+    for width in 10, 15, 16, 20:
+        distances = np.abs(np.subtract.outer(np.arange(N), np.arange(N)))
+        shape = np.isin(distances, (0, 1, width))
+        found, calls = probe(symmetric(shape, 0).dot)
+        assert (as_matrix(found._replace(values=1))[shape] == 1).all()
+        assert calls <= 1 + 2 * 9

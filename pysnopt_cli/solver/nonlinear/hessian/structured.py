@@ -38,6 +38,7 @@ NEARBY = 1e-4  # of 1 + |x|: how far from the first point the structure is looke
 # ordinary step, and one that does not even explain the need for a shift.
 ACCURATE, EXACT = 1e-3, 1e-5
 CONSTANT = 1e-6  # that error near the first point: a third derivative causes about NEARBY
+FINE_MESH = 2500  # variables; the condition number grows with their square, and an error's harm too
 PRICE = 0.5  # of a difference, in spoilt steps
 SPARSE_DISCOUNT = 0.7  # on that: the update of a large sparse part learns little
 FIRST_CREDIT = 6.0  # the steps that having no differences at all is expected to spoil
@@ -200,7 +201,8 @@ class StructuredHessian(Hessian):
         error = float(np.linalg.norm(missed) / max(np.linalg.norm(y), np.finfo(float).tiny))
         self._drift, self._steps_since = self._drift + error, self._steps_since + 1
         if self._has_learnt and self._drift > (EXACT if self._was_held_back else ACCURATE):
-            self._spoilt += 1.0 if self._was_held_back else min(error, 1.0)
+            harm = error * max(self._order / FINE_MESH, 1.0) ** 2
+            self._spoilt += 1.0 if self._was_held_back else min(harm, 1.0)
         self._has_learnt = True
         self._is_stale |= self._drift > EXACT and self._spoilt > 0 and self._affords(self._spoilt)
 
