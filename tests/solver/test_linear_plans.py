@@ -1,10 +1,9 @@
 import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.command import DIET
+from support.command import DIET, PYTHON
 from support.logged import logged
 from support.lps import make_lp, random_lp
 from support.quadratic import random_qp
@@ -87,7 +86,7 @@ def test_a_simplex_solve_imports_no_other_method():
         "import sys, pysnopt_cli as p; p.solve(p.read_model(sys.argv[1]));"
         "print(*(name.split('.')[2] for name in sys.modules if '_cli.solver.' in name))"
     )
-    loaded = subprocess.check_output([sys.executable, "-c", code, DIET], text=True).split()
+    loaded = subprocess.check_output([*PYTHON, "-c", code, DIET], text=True).split()
     assert "simplex" in loaded
     assert not {"interior", "qp", "sqp", "nonlinear", "ldl", "crossover"} & set(loaded)
 
@@ -98,6 +97,6 @@ def test_a_small_nonlinear_solve_imports_only_sqp():
         "assert s.minimize(s.rosen, [0, 0], jac=s.rosen_der, method=p.minimize).success;"
         "print(*(name.split('.')[2] for name in sys.modules if '_cli.solver.' in name))"
     )
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    loaded = subprocess.check_output([*PYTHON, "-c", code], text=True).split()
     assert "sqp" in loaded
     assert not {"interior", "crossover", "presolve", "restatement"} & set(loaded)

@@ -17,7 +17,8 @@ from support.shared import ROOT
 PROBLEMS = ROOT / "problems"
 DIET = PROBLEMS / "diet.mps"
 DIET_COST = 351.930418087942  # as HiGHS finds it
-COMMAND = [sys.executable, "-m", "pysnopt_cli"]
+PYTHON = [sys.executable, "-P"]  # -P: not the sources in the checkout, which are not compiled
+COMMAND = [*PYTHON, "-m", "pysnopt_cli"]
 
 
 class Run(NamedTuple):
