@@ -234,6 +234,7 @@ class MajorIterations:
         self.current.point, length, lowered = found
         self.merit.advance(length)
         self._curves_upwards = self.hessians.current.is_exact and not step.shift
+        self._curves_upwards &= not self.subproblem.leaves_columns_between
         self.hessians.update(point, self.current.point, step, length, is_near)
         confined = self.line.flag == "d" and (step.is_elastic or length * size < _CONFINED)
         self.stagnation.note_step(errors, length, lowered, confined)

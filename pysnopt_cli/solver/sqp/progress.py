@@ -11,12 +11,13 @@ _MOST_SHORT = 8  # such steps in a row
 _FLAT, _MOST_FLAT = 1e-6, 1000  # a relative change in the objective, and the majors it may take
 _SMALL_GAP = 2e-4  # relative to the objective
 _GAIN = 1e-7  # the relative fall in the objective after which remedies are worth repeating
+_RISING = 1.5  # on that gain, for each stall: a cycle of stalls and tiny gains must end
 
 
 class Stagnation:
     def __init__(self, feasibility_tolerance: float) -> None:
         self._feasibility_tolerance = feasibility_tolerance
-        self._idle = self._short = self._stalls = self._flat = self.plateaus = 0
+        self._idle = self._short = self._stalls = self._all_stalls = self._flat = self.plateaus = 0
         self._level = self._least_error = self._least_objective = self._least_violation = math.inf
 
     def note_step(self, errors: Errors, length: float, lowered: bool, confined: bool) -> None:
@@ -50,7 +51,8 @@ class Stagnation:
     def note_stall(self, objective: float, errors: Errors) -> int:
         """How many stalls there have been since the objective or the violation last fell."""
         violation = max(errors.violation, self._feasibility_tolerance)
-        lower = objective + _GAIN * (1 + abs(objective)) < self._least_objective
+        gain = _GAIN * _RISING**self._all_stalls * (1 + abs(objective))
+        lower, self._all_stalls = objective + gain < self._least_objective, self._all_stalls + 1
         if lower or violation < self._least_violation / 2:
             self._least_objective = min(objective, self._least_objective)
             self._least_violation = min(violation, self._least_violation)

@@ -131,6 +131,13 @@ class Subproblem:
         bound = np.where(state == State.AT_UPPER, qp.upper, qp.lower)
         qp.state[:] = np.where(nonbasic & np.isinf(bound), BETWEEN, state)
 
+    @property
+    def leaves_columns_between(self) -> bool:
+        """Nonbasic ones, inside their bounds: the reduced Hessian says nothing of those."""
+        qp, order = self.qp, self.model.nonlinear_columns
+        is_free = qp.lower[:order] < qp.upper[:order]
+        return bool((is_free & (qp.state[:order] == BETWEEN)).any())
+
     def states(self) -> States:
         """The last working set, for a point that may have stopped short of its bounds."""
         state = self.qp.state.copy()

@@ -85,6 +85,14 @@ def test_a_saddle_point_that_symmetry_leads_to(hessian):
     assert solved(problem, hessian).result.objective == pytest.approx(0, abs=1e-8)
 
 
+def test_a_maximum_along_a_circle_that_the_rows_alone_lead_to(hessian):
+    problem = model(
+        lambda x: (x[0] - 1) ** 2, [10, 10], bounds=(0, INF), second=True,
+        rows=[(1, lambda x: (x[0] - 1) ** 2 + (x[1] - 10) ** 2, 1)],
+    )  # fmt: skip
+    assert solved(problem, hessian).result.objective == pytest.approx(0, abs=1e-8)
+
+
 def test_a_corner_at_which_every_derivative_vanishes(hessian):
     problem = model(lambda x: -np.prod(x), [0, 0, 0], bounds=(0, 2), second=True)
     assert solved(problem, hessian).result.objective == pytest.approx(-8)
