@@ -220,7 +220,8 @@ def left_a_start(run: Run) -> bool:
 
 
 def _is_open(run: Run) -> bool:
-    return run.best is None or run.best.finding < Finding.NEARLY_OPTIMAL
+    is_unsolved = run.best is None or run.best.finding < Finding.NEARLY_OPTIMAL
+    return is_unsolved and not run.gate.is_misled
 
 
 def _has_dear_gradients(run: Run) -> bool:

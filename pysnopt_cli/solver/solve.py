@@ -133,10 +133,28 @@ def _run_nonlinear(run: Run, memory: Memory | None) -> Result:
     from pysnopt_cli.solver.judge.nonlinear import NonlinearJudge
 
     exit, verdict = decide(run, NONLINEAR, NonlinearJudge(run.gate), memory)
+    if exit is Exit.CANNOT_IMPROVE and (again := _with_differences(run, verdict.candidate.basis)):
+        run, (exit, verdict) = again, decide(again, NONLINEAR, NonlinearJudge(again.gate))
     if not run.gate.finish(verdict.point.value[: run.problem.column_count], exit.inform):
         exit = Exit.UNDEFINED_FUNCTIONS
     result = _conclude(run.problem, run.control, exit, verdict.candidate, verdict.point)
     return replace(result, memory=run.left)
+
+
+def _with_differences(run: Run, basis: Basis) -> Run | None:
+    """A second run from the first one's end, if a few rows' derivatives have proved wrong."""
+    from pysnopt_cli.solver.nonlinear.mending import can_be_mended, mended
+
+    if not can_be_mended(run.gate):
+        return None
+    control = run.control
+    control.note("Going on with differences for the rows whose derivatives are in doubt")
+    try:
+        functions = mended(run.gate, basis.value[: run.problem.column_count])
+    except HaltError:
+        return None
+    control.keeps_memory = False  # a checkpoint of the first model holds only the point
+    return Run(replace(run.problem, functions=functions), control, basis, saved=basis)
 
 
 def _import_methods(problem: Problem) -> None:

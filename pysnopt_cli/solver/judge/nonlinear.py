@@ -2,9 +2,9 @@
 
 Missing derivatives are central differences, whose noise must be within each column's allowance.
 Derivatives that a check has doubted are replaced by differences, and the tests must still hold to
-100 times the tolerance; the check is repeated if the last steps' values belie their slopes. No huge
-multiplier may balance the objective on a row whose gradient vanishes. EXIT 4 needs a polished
-point.
+100 times the tolerance, with no active row that varies beyond its pattern. The check is repeated if
+the last steps' values belie their slopes. No huge multiplier may balance the objective on a row
+whose gradient vanishes. EXIT 4 needs a polished point.
 """
 
 from dataclasses import replace
@@ -26,11 +26,12 @@ from pysnopt_cli.solver.nonlinear.groups import entry_positions
 from pysnopt_cli.solver.nonlinear.saddle import beyond_a_cusp, lower_point_nearby
 from pysnopt_cli.solver.nonlinear.survey import Survey
 from pysnopt_cli.solver.nonlinear.trail import Evaluation
-from pysnopt_cli.solver.nonlinear.verify import verify_again
+from pysnopt_cli.solver.nonlinear.verify import rows_beyond_the_pattern, verify_again
 
 if TYPE_CHECKING:
     from pysnopt_cli.solver.judge.linear import LinearJudge
 
+BLUNTED = 1e4  # times the tolerance: how far from stationary wrong derivatives may stall a method
 CLEARLY_BETTER = 1e-3  # of the objective's variation
 BETTER_THAN_DOUBTED = 1e-4  # the same, beside a point from which there was a way down
 LEAST_FALL = 1e6  # times the objective's terms at the start, before it may be called unbounded
@@ -117,14 +118,16 @@ class NonlinearJudge:
         test = Optimality(survey, candidate.is_polished)
         while test.wants_probe and survey.probe():
             test = Optimality(survey, candidate.is_polished)
-        if not test.ratio <= (NEARLY if candidate.is_polished else 1):
+        if test.ratio <= (NEARLY if candidate.is_polished else 1):
+            verify_again(gate, survey.evaluation, survey.witness)
+        elif not (candidate.is_polished and gate.doubted_rows and test.ratio <= BLUNTED):
             self._near_miss = (verdict, survey) if test.ratio <= NEARLY else self._near_miss
             return verdict
-        verify_again(gate, survey.evaluation, survey.witness)
         if gate.doubted_rows:
-            test = self._by_differences(survey)
-            if not test.ratio <= NEARLY:
+            if not (confirmed := self._by_differences(survey)):
+                gate.is_misled = True
                 return replace(verdict, candidate=replace(candidate, reason=Reason.STALLED))
+            test = confirmed
         if better := self._better_point(survey):
             gate.control.note("An earlier feasible point is better. Going on from there")
             return replace(verdict, way_down=_start_at(gate, better, candidate))
@@ -137,8 +140,8 @@ class NonlinearJudge:
         self._doubted = granted, survey
         return replace(verdict, way_down=_start_at(gate, lower, candidate))
 
-    def _by_differences(self, survey: Survey) -> Optimality:
-        """The test with estimates in place of the derivatives that are in doubt."""
+    def _by_differences(self, survey: Survey) -> Optimality | None:
+        """The test with estimates in place of the derivatives that are in doubt, if it holds."""
         gate, found = self._gate, survey.evaluation
         doubted = np.isin(entry_positions(gate.functions)[0], list(gate.doubted_rows))
         both = np.append(found.values.jacobian, found.values.gradient)
@@ -149,7 +152,15 @@ class NonlinearJudge:
         values = gate.differences.fill(found.x, blanked) or blanked
         again = Survey(gate, Evaluation(found.x, values, blanked, True), survey.duals)
         again.slope, again.variation = survey.slope, survey.variation
-        return Optimality(again, True)
+        if not (test := Optimality(again, True)).ratio <= NEARLY:
+            return None
+        rows, n = gate.nonlinear_rows, len(found.x)
+        matters = np.append(test.held[n : n + rows] & (survey.duals[:rows] != 0), True)
+        lacking = [row for row in rows_beyond_the_pattern(gate, again.evaluation) if matters[row]]
+        if lacking and lacking[0] < rows and not gate.is_misled:
+            name = gate.problem.describe(n + lacking[0])
+            gate.control.note(f"The Jacobian's pattern seems to lack an entry of {name}")
+        return None if lacking else test
 
     def _way_down(
         self, survey: Survey, test: Optimality, candidate: Candidate

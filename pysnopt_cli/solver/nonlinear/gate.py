@@ -52,6 +52,7 @@ class Gate:
         self.trail = Trail(self.stated_size)
         self.is_verified = False  # the supplied derivatives have been checked
         self.doubted_rows: set[int] = set()  # whose derivatives differences contradict; see `stack`
+        self.is_misled = False  # they have led to a point that is no optimum, as they would again
         self.keeps_linear_rows = True  # no point so far has left them
         self.met_undefined = False  # in the last line search
         self.rescalings = 0

@@ -15,7 +15,7 @@ from pysnopt_cli.solver.recall import MisfitError, like, recall_into, snapshot
 
 SAME_VALUE = 1e-6  # of the largest: another machine may round otherwise
 CHANGED = "the functions have changed"
-_FLAGS = "is_restart", "is_verified", "keeps_linear_rows", "rescalings"
+_FLAGS = "is_restart", "is_verified", "is_misled", "keeps_linear_rows", "rescalings"
 
 
 def evaluation_memory(found: Evaluation) -> Memory:

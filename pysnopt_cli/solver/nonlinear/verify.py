@@ -75,6 +75,13 @@ def verify_again(gate: Gate, at: Evaluation, witness: Visit | None) -> None:
             gate.control.notify(DerivativesChecked(entries))
 
 
+def rows_beyond_the_pattern(gate: Gate, estimated: Evaluation) -> list[int]:
+    """Those that still fail the cheap test, when each entry of theirs is an estimate."""
+    checker = _Checker(gate, estimated._replace(supplied=estimated.values))
+    found = checker.along_a_direction(True, True, traced=0)
+    return [gate.nonlinear_rows if it.row is None else it.row for it in found if it.bad]
+
+
 def _belied_rows(gate: Gate, at: Evaluation, before: Evaluation) -> list[int]:
     """Over a short step, a function's change is about the mean of what its two slopes predict."""
     if not at.supplied or not before.supplied:
@@ -111,7 +118,9 @@ class _Checker:
         self._terms = np.bincount(self._rows, terms, len(self._base))
         self._noise = ROUNDING_MARGIN * gate.control.options.function_precision * np.abs(self._base)
 
-    def along_a_direction(self, objective: bool, constraints: bool) -> list[CheckedDerivative]:
+    def along_a_direction(
+        self, objective: bool, constraints: bool, traced: int = MOST_TRACED
+    ) -> list[CheckedDerivative]:
         """The cheap test: one difference along a direction that moves every column.
 
         Where it fails, halving the columns that move leads to a wrong entry.
@@ -119,7 +128,7 @@ class _Checker:
         wish = self._intervals * np.abs(random_shares(self._order, random.Random(0)))
         entries = self._check(wish, self._wanted(objective, constraints), None)
         bad = sorted((it for it in entries if it.bad), key=lambda it: -it.error)
-        for entry in bad[:MOST_TRACED]:
+        for entry in bad[:traced]:
             row = len(self._base) - 1 if entry.row is None else entry.row
             only = np.arange(len(self._base)) == row
             columns = np.arange(self._order if entry.row is not None else len(wish))

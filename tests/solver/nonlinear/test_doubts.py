@@ -72,3 +72,44 @@ def test_right_derivatives_cost_nothing_but_the_check(model):
     assert checked.result.exit is Exit.OPTIMAL
     assert (checked.result.x == unchecked.result.x).all()
     assert "seem to be incorrect" not in checked.summary
+
+
+@METHODS
+@pytest.mark.parametrize("slope", [0.3, 1])
+def test_a_pattern_that_lacks_an_entry_is_not_optimal(slope, method):
+    aim = np.array([2, 1.5, 1])
+    problem = make_problem(
+        x0=[0.5, 0.2, 0.1], funobj=lambda x: (((x - aim) ** 2).sum(), 2 * (x - aim)),
+        funcon=lambda x: ([x[:2] @ x[:2] + slope * x[2]], 2 * x[:2]), funcon_upper=[1],
+        jacobian_pattern=np.array([[1, 1, 0]]),
+    )  # fmt: skip
+    assert_refused(logged(problem, method=method))
+
+
+@METHODS
+def test_a_lacking_entry_of_a_slack_row_is_forgiven(method):
+    problem = make_problem(
+        x0=[0.5, 0.2], funobj=lambda x: (((x - 1) ** 2).sum(), 2 * (x - 1)),
+        funcon=lambda x: ([x @ x], 2 * x[:1]), funcon_upper=[9],
+        jacobian_pattern=np.array([[1, 0]]),
+    )  # fmt: skip
+    result = logged(problem, method=method).result
+    assert result.exit is Exit.OPTIMAL and result.x == pytest.approx([1, 1], 1e-4)
+
+
+@METHODS
+@pytest.mark.parametrize("fault", ["value", "pattern"])
+def test_differences_stand_in_for_a_few_wrong_rows(fault, method):
+    """Eight discs, as `in_a_disc`. The first has a wrong entry, or lacks one."""
+    aim, pattern = np.tile([2, 1.5], 8), np.kron(np.eye(8), [1, 1])
+    errors = np.where(np.arange(16) == 1, 0.5, 1)
+    pattern[0, 1] = fault == "value"
+    problem = make_problem(
+        x0=np.tile([0.5, 0.2], 8), funobj=lambda x: (((x - aim) ** 2).sum(), 2 * (x - aim)),
+        funcon=lambda x: ((x * x).reshape(8, 2).sum(1), (2 * x * errors)[pattern.any(0)]),
+        funcon_upper=np.ones(8), jacobian_pattern=pattern,
+    )  # fmt: skip
+    run = logged(problem, method=method)
+    assert "seem to be incorrect" in run.summary and "Going on with differences" in run.summary
+    assert run.result.exit is Exit.OPTIMAL
+    assert run.result.x == pytest.approx(np.tile([0.8, 0.6], 8), 1e-4)

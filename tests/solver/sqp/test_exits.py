@@ -95,7 +95,7 @@ def noisy(level):
     ("level", "exit"), [(2e-5, Exit.ACCURACY_NOT_ACHIEVED), (1e-2, Exit.CANNOT_IMPROVE)]
 )
 def test_low_precision(level, exit):
-    solved = run(noisy(level))
+    solved = run(noisy(level), verify_level=-1)  # or differences may prove the point optimal
     assert solved.result.exit is exit
     assert "Optimal" in solved.summary.split("No further progress")[1]
 
