@@ -94,7 +94,7 @@ class NewtonSystem:
         size = max(largest(b * self.form.movable), largest(c), np.finfo(float).tiny ** 0.5)
         while True:
             solution = self.kkt.solve(b, c, ACCURACY * size, ACCURACY * size)
-            if solution.error <= INACCURATE:
+            if solution.error <= INACCURATE or not self.kkt.m:  # definite factors are stable
                 break
             growth = max(largest(solution.dv), largest(solution.dy)) / size
             if solution.error <= INACCURATE * min(growth, LARGEST_GROWTH):

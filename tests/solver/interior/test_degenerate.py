@@ -127,3 +127,23 @@ def test_many_dependent_rows_leave_the_factors_sparse():
         np.full(n, 0.5), abs=1e-5
     )
     assert max(line.factor_length for line in run.interior) < 100 * n
+
+
+def test_ill_conditioned_factors_without_rows_are_not_made_again(monkeypatch):
+    """Squared fourth differences on 200 points: the Hessian's condition number is about 1e16."""
+    rows, asked = 1e6 * np.diff(np.pad(np.eye(200), ((2, 2), (0, 0))), 4, axis=0), []
+    monkeypatch.setattr(kkt.KKTSystem, "stabilize", lambda system: asked.append(system))
+
+    def funobj(x):
+        r = rows @ x - 1
+        return r @ r / 2 + np.sum(r**4) / 4, (r + r**3) @ rows
+
+    def funhess(x, weight, multipliers):
+        return weight * rows.T * (1 + 3 * (rows @ x - 1) ** 2) @ rows
+
+    pattern = abs(rows.T) @ abs(rows) > 0
+    problem = make_problem(
+        x0=np.zeros(200), funobj=funobj, funhess=funhess, hessian_pattern=pattern
+    )
+    run = logged(problem, method="interior", major_iterations_limit=400)
+    assert run.result.objective < 1e-8 and not asked
