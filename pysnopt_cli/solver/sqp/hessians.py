@@ -117,6 +117,7 @@ class Hessians:
         if self._leading.is_dense and self._model.options.hessian is None:
             self._leading = bfgs_hessian(self._model, may_be_dense=True)
             self._newton = self._stand_in = None
+            self._subproblem.effort.left = np.inf  # the interior method would have only BFGS too
             self.restart(point)
             return self.solve(point, pi)
         if self._stand_in:

@@ -49,7 +49,7 @@ class Subproblem:
         self.qp = QuadraticSolver(model.pattern, model.control)
         self.weight = math.inf
         self.gradient_size = 0.0
-        self._effort = effort
+        self.effort = effort
         self._columns = n = model.column_count
         self._nonlinear_columns = model.nonlinear_columns
         self._nonlinear_rows = slice(n, n + model.nonlinear_rows)
@@ -102,9 +102,9 @@ class Subproblem:
     def solve(self, shift: float) -> Direction:
         """Solve with `qp.hessian` plus at least this shift. Raises `HaltError` at a limit."""
         qp = self.qp
-        status = self._effort.solve(qp, self._minor_limit, self._new_superbasics_limit, shift)
+        status = self.effort.solve(qp, self._minor_limit, self._new_superbasics_limit, shift)
         if status is Status.INFEASIBLE and self._forgive_rounding():
-            status = self._effort.solve(qp, self._minor_limit, self._new_superbasics_limit, shift)
+            status = self.effort.solve(qp, self._minor_limit, self._new_superbasics_limit, shift)
         elastic = qp.elastic_violation > qp.feasibility_tolerance
         return Direction(status, *self._linearization.read(), qp.shift, qp.curvature, elastic)
 

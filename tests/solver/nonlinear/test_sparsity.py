@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
-from pysnopt_cli.solver.nonlinear.hessian.sparsity import find_pattern
+from pysnopt_cli.solver.nonlinear.hessian.sparsity import by_columns, find_pattern
 
 N = 400
 ROW, COLUMN = np.indices((N, N))
@@ -35,7 +35,7 @@ def as_matrix(pairs, order=N):
     return matrix
 
 
-def probe(gradient, positions=ONE_FUNCTION, seed=0):
+def probe(gradient, positions=ONE_FUNCTION, seed=0, search=find_pattern):
     """The pattern, and the number of gradients that it took. The differences have real rounding."""
     x = np.random.default_rng(seed).uniform(-1, 1, N)
     base, calls = gradient(x), []
@@ -45,7 +45,7 @@ def probe(gradient, positions=ONE_FUNCTION, seed=0):
         return (x + wish) - x, gradient(x + wish) - base
 
     wanted, steps = np.ones(len(base), bool), 1e-8 * (1 + np.abs(x))
-    return find_pattern(positions, wanted, np.abs(base), steps, ask), len(calls)
+    return search(positions, wanted, np.abs(base), steps, ask), len(calls)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -92,6 +92,18 @@ def test_functions_share_their_probes_and_a_dense_one_spoils_no_other():
     expected = np.zeros((3 * N, 3 * N))
     expected[:N, :N], expected[2 * N :, 2 * N :] = hessians[0], hessians[2]
     assert np.abs(as_matrix(found, 3 * N) - expected).max() < 1e-3
+
+
+def test_a_search_by_columns_finds_slight_terms():
+    strong, slight = symmetric(APART <= 1), 1e-5 * symmetric(APART == 37)
+    found, calls = probe((strong + slight).dot, search=by_columns)
+    assert np.array_equal(as_matrix(found) != 0, strong + slight != 0)
+    assert np.abs(as_matrix(found) - strong - slight).max() < 1e-6 and calls == N
+
+
+def test_a_search_by_columns_soon_gives_up_a_dense_function():
+    found, calls = probe(symmetric(APART >= 0).dot, search=by_columns)
+    assert (found.dense_rows.tolist(), len(found.first)) == ([0], 0) and calls <= 5
 
 
 @pytest.mark.parametrize("defined", [0, 1, 2])

@@ -13,6 +13,7 @@ from support.command import pysnopt
 from support.smooth import sparse
 
 from pysnopt_cli import Options, make_problem, solve
+from pysnopt_cli.solver import plans
 from pysnopt_cli.solver.control import RunControl
 from pysnopt_cli.solver.interior.kkt import KKTSystem
 from pysnopt_cli.solver.interior.layout import Layout
@@ -21,6 +22,7 @@ from pysnopt_cli.solver.nonlinear.gate import Gate
 from pysnopt_cli.solver.nonlinear.hessian import structured
 from pysnopt_cli.solver.nonlinear.hessian.structured import StructuredHessian
 from pysnopt_cli.solver.nonlinear.scaled import ScaledModel, Scales
+from pysnopt_cli.solver.nonlinear_methods import sqp_work
 
 N = 80
 BAND = np.abs(np.subtract.outer(np.arange(N), np.arange(N))) <= 1
@@ -89,6 +91,7 @@ def spy(monkeypatch):
         monkeypatch.setattr(owner, name, lambda *given: (made.append(name), real(*given))[1])
 
     watch(structured, "find_pattern")
+    watch(structured, "by_columns")
     watch(structured.Elements, "set_from_differences")
     watch(structured.Elements, "update")
     return made
@@ -119,6 +122,17 @@ def test_terms_that_vanish_at_the_start_are_found(power):
         found = matrix_at(hessian, model.at(share * TARGET))
     expected = [(funobj(TARGET + it)[1] - funobj(TARGET - it)[1]) / 2e-6 for it in 1e-6 * np.eye(N)]
     assert found == pytest.approx(np.array(expected), rel=1e-3, abs=1e-3)
+
+
+def test_many_poor_steps_bring_one_search_by_columns(spy):
+    model = scaled(make_problem(x0=START, funobj=lambda x: (rosen(x), rosen_der(x))))
+    hessian, point = StructuredHessian(model, 0.0), model.at(START)
+    for length in 1.0, 0.5:
+        for _ in range(3 * structured.LEAST_POOR):
+            found = matrix_at(hessian, point)
+            hessian.update(point, point, np.zeros(0), length, 0.0)
+        assert spy.count("by_columns") == (length < 1)
+    assert found == pytest.approx(rosen_hess(START), rel=1e-2, abs=1)
 
 
 def test_a_row_that_is_linear_at_first_is_found_out():
@@ -201,19 +215,32 @@ def test_a_functions_file_may_state_the_pattern(stated, tmp_path, spy):
     assert "update" in spy and ("find_pattern" in spy) != stated
 
 
-@both_methods
-def test_a_dense_objective_falls_back_on_bfgs(method, spy):
+def dense_problem():
     mixing = np.eye(N) + np.random.default_rng(3).normal(size=(N, N)) / 40
 
     def funobj(x):
         mixed = mixing @ (x - TARGET)
         return np.sum(np.cosh(mixed) - 1), np.sinh(mixed) @ mixing
 
-    problem = make_problem(x0=START, funobj=funobj)
+    return make_problem(x0=START, funobj=funobj)
+
+
+@both_methods
+def test_a_dense_objective_falls_back_on_bfgs(method, spy):
+    problem = dense_problem()
     default, bfgs = (solved(problem, method=method, hessian=it)[0] for it in (None, "bfgs"))
     assert spy.count("find_pattern") == 1
     assert default.counts.function_evaluations <= 1.5 * bfgs.counts.function_evaluations
     solved(problem, method=method, hessian="partitioned")
+
+
+def test_a_dense_objective_is_not_handed_to_the_interior_method_for_want_of_work(monkeypatch):
+    rows = [
+        it._replace(work=lambda _: 1e4) if it.work is sqp_work else it for it in plans.NONLINEAR
+    ]
+    monkeypatch.setattr("pysnopt_cli.solver.solve.NONLINEAR", tuple(rows))
+    assert "SQP has used up" in solved(chain())[1]
+    assert "Interior method" not in solved(dense_problem())[1]
 
 
 @both_methods

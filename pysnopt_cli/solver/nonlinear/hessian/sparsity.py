@@ -23,6 +23,7 @@ Difference: TypeAlias = Callable[[Reals], tuple[Reals, Reals] | None]
 
 SAMPLED = 5  # columns, whose partners are counted to choose the number of classes
 DENSE_SHARE, MOST_PARTNERS = 0.25, 45  # of a function's variables, or in all: it is then dense
+THOROUGH = 2  # the factor on the latter, where each column is moved alone
 MOST_ROUNDS, MOST_SWEEPS = 16, 40
 LEAST_CLASSES = 3  # of a later round: fewer part the columns more slowly for the calls
 STALLED = 0.9  # the share of the unexplained entries that a round leaves, if it is the last
@@ -91,6 +92,35 @@ def find_pattern(
     return Pattern(
         entries[first[kept]], entries[second[kept]], values[kept], np.flatnonzero(is_dense)
     )
+
+
+def by_columns(
+    positions: tuple[Places, Places], wanted: Mask, sizes: Reals, steps: Reals, ask: Difference
+) -> Pattern:
+    """As `find_pattern`, at one call for each column. It misses no term, however slight."""
+    rows, columns = positions
+    entries, parts = np.flatnonzero(wanted), [(rows[:0], rows[:0], np.zeros(0))]
+    lengths = np.bincount(rows[entries])
+    most = np.minimum(DENSE_SHARE * lengths, THOROUGH * MOST_PARTNERS)
+    partners, moved, is_dense = np.zeros(len(most)), np.zeros(len(most)), most < 0
+    for column in _shuffled(np.unique(columns[entries]), random.Random(0)):
+        own = entries[columns[entries] == column]
+        if not len(own) or not (found := ask(steps * (np.arange(len(steps)) == column))):
+            continue
+        second = np.full(len(most), -1)
+        second[rows[own]] = own
+        first = entries[(found[1][entries] != 0) & (second[rows[entries]] >= 0)]
+        parts.append((first, second[rows[first]], found[1][first] / found[0][column]))
+        partners += np.bincount(rows[first], minlength=len(most))
+        moved[rows[own]] += 1
+        is_dense |= partners > most * np.maximum(moved, SAMPLED)
+        entries = entries[~is_dense[rows[entries]]]
+    first, second, values = map(np.concatenate, zip(*parts, strict=True))
+    both = np.append(first, second), np.append(second, first), np.tile(values / 2, 2)
+    mean = SparseMatrix.from_entries((len(rows), len(rows)), *both)
+    mean = mean.select(~is_dense[rows[mean.index]])
+    first, second = mean.index.astype(np.intp), mean.entry_columns().astype(np.intp)
+    return Pattern(first, second, mean.value, np.flatnonzero(is_dense))
 
 
 def _parting_count(least: int, sampled: Places, changed: Places) -> int:

@@ -22,7 +22,7 @@ from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions, parts_o
 from pysnopt_cli.solver.nonlinear.hessian.bfgs import LimitedMemory
 from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
-from pysnopt_cli.solver.nonlinear.hessian.sparsity import find_pattern
+from pysnopt_cli.solver.nonlinear.hessian.sparsity import by_columns, find_pattern
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
 from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory, recall_evaluation
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
@@ -45,6 +45,9 @@ FIRST_CREDIT = 6.0  # the steps that having no differences at all is expected to
 DOUBT_PRICE = 0.2  # of a difference, in steps of any kind, when a shift is suddenly needed
 BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
 MOST_SEARCHES = 3
+# Probes miss slight terms, and rounding blurs others, which an ill-conditioned model cannot spare.
+# After this many poor steps for each column, the pattern is sought again, with a wider interval.
+POOR_STEPS, LEAST_POOR, WIDER_INTERVAL = 0.25, 50, 1e-6
 _MASKS = "_varies", "_is_dense", "_is_searched"
 
 
@@ -62,6 +65,7 @@ class StructuredHessian(Hessian):
         self._is_searched = self._is_dense.copy()
         self._known: tuple[Places, Places] = self._rows[:0], self._rows[:0]
         self._searches, self._interval = 0, INTERVAL
+        self._poor_steps, self._is_thorough = 0, False
         self._remainder: LimitedMemory | None = None
         self._last: Point | None = None
         self._spoilt = self._drift = 0.0  # steps and summed errors, since the last differences
@@ -95,6 +99,8 @@ class StructuredHessian(Hessian):
         elif self._last and point is not self._last:
             self._learn(self._last, point, weights)
         self._last = point
+        if self._poor_steps > max(POOR_STEPS * self._order, LEAST_POOR) and not self._is_thorough:
+            self._search_thoroughly(point)
         if self._is_stale:
             self._take_differences(point)
         elements = self._elements
@@ -109,6 +115,7 @@ class StructuredHessian(Hessian):
 
     def update(self, old: Point, new: Point, pi: Reals, length: float, shift: float) -> None:
         self._was_held_back = shift > 0
+        self._poor_steps += bool(shift > 0 or length < 1)
 
     def doubt(self) -> bool:
         is_sudden = self._drift > EXACT and not self._was_held_back
@@ -216,7 +223,8 @@ class StructuredHessian(Hessian):
         if seen := np.abs(change).max(initial=0.0):
             size = np.abs(derivatives[self._varies]).max(initial=0.0)
             scale = float(np.abs(move / (1 + np.abs(x))).max() * size / seen)
-            self._interval = min(INTERVAL * max(scale, scale**0.5, NARROWEST), WIDEST_INTERVAL)
+            usual = WIDER_INTERVAL if self._is_thorough else INTERVAL
+            self._interval = min(usual * max(scale, scale**0.5, NARROWEST), WIDEST_INTERVAL)
 
     def _noise(self, derivatives: Reals) -> Reals:
         largest = np.zeros(len(self._is_dense))
@@ -239,7 +247,7 @@ class StructuredHessian(Hessian):
             self._is_searched |= is_long
             self._searches += 1
             base = self._derivatives(point.evaluation)
-            found = find_pattern(
+            found = (by_columns if self._is_thorough else find_pattern)(
                 self._positions,
                 wanted,
                 np.abs(base),
@@ -265,9 +273,17 @@ class StructuredHessian(Hessian):
             self._elements.set_values(found.first, found.second, found.values)
         rest = self._columns[varies & self._is_dense[rows]]
         self._in_remainder = np.bincount(rest, minlength=self._order) > 0
-        if len(rest) and not self._remainder:
-            self._remainder = LimitedMemory(self._model)
+        self._remainder = (self._remainder or LimitedMemory(self._model)) if len(rest) else None
         self._lay_out()
+
+    def _search_thoroughly(self, point: Point) -> None:
+        self._poor_steps = 0
+        if self._price < np.inf and self._is_searched.any():
+            self._is_thorough, self._searches = True, MOST_SEARCHES
+            self._interval = min(self._interval * WIDER_INTERVAL / INTERVAL, WIDEST_INTERVAL)
+            self._is_searched[:] = self._is_dense[:] = False
+            self._find_structure(point)
+            self._spoilt = self._drift = 0.0
 
     def _lay_out(self) -> None:
         """The sum's pattern, with the diagonal and the model's quadratic term."""
