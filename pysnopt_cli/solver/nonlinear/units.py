@@ -39,6 +39,9 @@ MISSCALED = 64.0  # the factor by which a unit must be off for a method to begin
 MISSCALED_OBJECTIVE = 2.0**12  # the same for the objective, to which the methods adapt better
 UNRESOLVED = 1e-2  # of its own slope: a reduced gradient that the method has hardly worked on
 HIDDEN = 1e-3  # of the objective's variation: a gain that the method can hardly see
+# A large column, such as a date, that has moved by less than its size over OFFSET, and so caused
+# this share of the objective's fall, takes that move as its unit.
+OFFSET, DECISIVE = 1e4, 0.1
 
 
 def first_units(gate: Gate, x: Reals) -> Scales:
@@ -99,6 +102,10 @@ def revised_units(units: Scales, survey: Survey) -> Scales | None:
     is_hidden &= pressing > HIDDEN * survey.first_slopes  # or it has flattened out, as exp(-x) does
     wanted = np.minimum(0.1 * variation / pressing, survey.point.room[:n])
     columns = np.where(is_hidden, np.maximum(wanted, columns), columns)
+    travel = np.abs(x - gate.trail.visits[0].evaluation.x)
+    is_offset = (np.abs(x) > OFFSET * travel) & (np.abs(x) > LARGE_START)
+    is_offset &= survey.first_slopes * travel > DECISIVE * (survey.whole_variation() or math.inf)
+    columns = np.where(is_offset, travel, columns)
     columns = _power_of_two(np.where(_is_far(columns / old, MISSCALED / 8), columns, old))
 
     objective, steepest = units.objective, float((survey.slope * columns).max(initial=0.0))

@@ -18,6 +18,7 @@ SOLVABLE = {
     "a row that touches a bound": a.tangent(1),
     "the same with a tiny objective": a.tangent(1e-7),
     "a date": a.pulse(1.7e9, 200),
+    "a date and a short pulse": a.pulse(1.7e9, 30),
     "a valley far from the origin": a.offset_valley(1e4),
     "nanometres": a.well(2e-9),
     "a well of 3e15 in a box": a.well(1, 3e15),
