@@ -20,7 +20,9 @@ from pysnopt_cli.solver.linear_methods import (
     ACTIVE_SET_KEYWORDS,
     CONVEX_INTERIOR,
     LEAST_VIOLATION,
+    QP_BARRIER,
     asks_for_interior,
+    suits_barrier,
 )
 from pysnopt_cli.solver.planning import Method, Origin, Run
 
@@ -67,20 +69,25 @@ def _elastic(run: Run, start: Start, work: float) -> Proposals:
 
 
 def _convex_expansion(run: Run, start: Start, work: float) -> Proposals:
-    if (expansion := _expand(run)) and (qp := Run(expansion.problem, run.control, None)).is_convex:
+    if (expansion := _expand(run)) and expansion.is_convex:
         run.control.note("The objective seems quadratic, so the model is solved as a QP")
-        yield from expansion.carry_back(CONVEX_INTERIOR.propose(qp, start, work), is_convex=True)
+        yield from expansion.carry_back(
+            CONVEX_INTERIOR.propose(_as_qp(run, expansion), start, work)
+        )
 
 
 def _nonconvex_expansion(run: Run, start: Start, work: float) -> Proposals:
-    """The active-set method may take long, so a wrong guess is worth a call to avoid."""
-    if (
-        (expansion := _expand(run))
-        and not (qp := Run(expansion.problem, run.control, None)).is_convex
-        and expansion.holds_afar()
-    ):
+    """A nonconvex QP may take long, so a wrong guess is worth a call to avoid."""
+    if (expansion := _expand(run)) and not expansion.is_convex and expansion.holds_afar():
         run.control.note("The objective seems quadratic, so the model is solved as a nonconvex QP")
-        yield from expansion.carry_back(ACTIVE_SET.propose(qp, start, work), is_convex=False)
+        method = QP_BARRIER if suits_barrier(qp := _as_qp(run, expansion)) else ACTIVE_SET
+        yield from expansion.carry_back(method.propose(qp, start, work))
+
+
+def _as_qp(run: Run, expansion: "Expansion") -> Run:
+    qp = Run(expansion.problem, run.control, None)
+    qp.is_convex = expansion.is_convex
+    return qp
 
 
 def _expand(run: Run) -> "Expansion | None":
@@ -107,7 +114,7 @@ SQP = Method("the SQP method", _sqp, SQP_KEYWORDS)
 INTERIOR = Method("the interior method", _interior)
 ELASTIC = Method("the elastic interior method", _elastic, None)
 CONVEX_EXPANSION = Method("the interior method", _convex_expansion)
-NONCONVEX_EXPANSION = Method("the active-set method", _nonconvex_expansion, None)
+NONCONVEX_EXPANSION = Method("the method for nonconvex QPs", _nonconvex_expansion, None)
 LINEAR_ROWS = Method("elastic mode", _linear_rows, None)  # their least violation, by the simplex
 
 

@@ -17,9 +17,13 @@ from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
 from pysnopt_cli.solver.nonlinear.trail import Evaluation, Visit
+from pysnopt_cli.solver.qp.convexity import is_convex
 
 AFAR = 0.1  # of 1 + |x|: a move over which a term of higher order would show
 MISSED = 1e-6  # of the change in the gradient: what the errors of differences may leave unexplained
+# Those errors in one entry, relative to its column. This much more on the diagonal makes up for
+# them in a convex but singular Hessian.
+NOISE = 2e-7
 
 
 class Expansion:
@@ -27,7 +31,10 @@ class Expansion:
 
     def __init__(self, model: ScaledModel, first: Point, hessian: Hessian) -> None:
         self._model, self._gate, self._first, self._hessian = model, model.gate, first, hessian
-        self.problem = self._as_problem()
+        self.problem = self._as_problem(0.0)
+        self.is_convex = is_convex(self.problem)
+        if not self.is_convex and is_convex(raised := self._as_problem(NOISE)):
+            self.problem, self.is_convex = raised, True
 
     def holds_afar(self) -> bool:
         """At the cost of one call."""
@@ -37,7 +44,7 @@ class Expansion:
         there = (x + displacement(model, x, wish)) * model.column_units
         return self._predicts(self._gate.explore(there, derivatives=True))
 
-    def carry_back(self, proposals: Proposals, is_convex: bool) -> Proposals:
+    def carry_back(self, proposals: Proposals) -> Proposals:
         """The QP's optimum, if the function bears it out, or the point at which it was stopped."""
         gate, units = self._gate, self._model.units.as_memory()
         if not (candidate := next(proposals, None)):
@@ -58,7 +65,7 @@ class Expansion:
             gate.control.counts.major_iterations += 1
             for evaluation in self._first.evaluation, found:
                 gate.trail.add(Visit(evaluation, gate.objective(evaluation)), feasible=False)
-            candidate = replace(candidate, memory=units, curves_upwards=is_convex)
+            candidate = replace(candidate, memory=units, curves_upwards=self.is_convex)
             yield candidate
             yield replace(candidate, is_polished=True)
         else:
@@ -74,16 +81,21 @@ class Expansion:
         movable = (gate.problem.lower < gate.problem.upper)[: len(move)] * units
         return bool(np.abs(missed * movable).max() <= MISSED * (terms * movable).max())
 
-    def _as_problem(self) -> Problem:
+    def _as_problem(self, raised: float) -> Problem:
+        """Without the entries and costs that are within the errors of differences."""
         model, gate, first = self._model, self._gate, self._first.evaluation
         curvature = self._hessian.at(self._first, np.zeros(model.row_count))
         triangle, units, n = self._hessian.pattern, model.column_units, model.column_count
         assert curvature
         assert triangle
-        kept = curvature.values != 0
-        rows, columns = triangle.index[kept], triangle.entry_columns()[kept]
+        rows, columns, sizes = triangle.index, triangle.entry_columns(), np.abs(curvature.values)
+        largest = np.zeros(n)
+        np.maximum.at(largest, np.append(rows, columns), np.tile(sizes, 2))
+        kept = sizes > NOISE * np.minimum(largest[rows], largest[columns])
+        rows, columns = rows[kept], columns[kept]
         values = curvature.values[kept] / (model.weight * units[rows] * units[columns])
         below = rows != columns
+        values[~below] *= 1 + raised
         quadratic = SparseMatrix.from_entries(
             (n, n),
             np.append(rows, columns[below]),
@@ -91,11 +103,14 @@ class Expansion:
             np.append(values, values[below]),
         )
         curved, gradient = quadratic.times(first.x), gate.sense * gate.gradient(first)
-        level = gate.sense * gate.objective(first) - float((gradient - curved / 2) @ first.x)
+        cost = gradient - curved
+        terms = quadratic.with_values(np.abs(quadratic.value)).times(np.abs(first.x))
+        cost[np.abs(cost) <= NOISE * terms] = 0.0
+        level = gate.sense * gate.objective(first) - float((cost + curved / 2) @ first.x)
         return replace(
             gate.problem,
             functions=None,
             quadratic=quadratic,
-            cost=gradient - curved,
+            cost=cost,
             constant=gate.problem.constant + level,
         )

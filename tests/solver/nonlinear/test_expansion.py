@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from scipy.sparse import diags
+from scipy.sparse import csr_matrix, diags
 
 from pysnopt_cli import Options, make_problem, solve
 
@@ -89,3 +89,27 @@ def test_equations_alone_need_no_probes():
     result = solve(make_problem(x0=np.zeros(N), funcon=funcon, jacobian_pattern=np.eye(N), **sides))
     assert result.inform == 0
     assert len(calls) <= result.counts.major_iterations + 3
+
+
+def scattered_squares(n, weights):
+    """The sum of w[i] (x[i] + x[j] + x[k])^2 / 2, with j and k at random."""
+    columns = np.column_stack([np.arange(n), np.random.default_rng(0).integers(0, n, (n, 2))])
+    sums = csr_matrix((np.ones(3 * n), columns.ravel(), np.arange(0, 3 * n + 1, 3)), (n, n))
+    hessian = sums.T @ diags(weights) @ sums
+    return lambda x: (x @ (hessian @ x) / 2, hessian @ x)
+
+
+def test_a_singular_hessian_is_convex_in_spite_of_the_errors_of_differences():
+    weights = np.arange(1.0, N + 1) * (np.arange(N) % 4 > 0)
+    result, _, log = run(scattered_squares(N, weights), x0=DATA + 2, lower=0.1, row_lower=-np.inf)
+    assert "solved as a QP" in log
+    assert result.inform == 0
+    assert result.objective == pytest.approx(weights.sum() * 0.3**2 / 2)
+
+
+def test_a_nonconvex_one_with_many_equations_gets_the_interior_method():
+    pairs = {"matrix": np.kron(np.eye(N // 2), [1, 1]), "row_lower": 1.0, "row_upper": 1.0}
+    result, _, log = run(lambda x: [-it for it in distance(x)], lower=0.0, **pairs)
+    assert "nonconvex QP" in log and "Barrier" in log
+    assert result.inform == 0
+    assert result.x == pytest.approx(result.x.round(), abs=1e-6)

@@ -124,6 +124,32 @@ def test_terms_that_vanish_at_the_start_are_found(power):
     assert found == pytest.approx(np.array(expected), rel=1e-3, abs=1e-3)
 
 
+def test_a_slight_term_among_many_is_found():
+    n = 500
+    exact = np.diag(np.full(n, 4.0)) + np.eye(n, k=1) + np.eye(n, k=-1)
+    exact[7, 300] = exact[300, 7] = 2e-4
+    model = scaled(make_problem(x0=np.zeros(n), funobj=lambda x: (x @ exact @ x / 2, exact @ x)))
+    hessian = StructuredHessian(model)
+    assert matrix_at(hessian, model.at(np.ones(n))) == pytest.approx(exact, abs=1e-5)
+    assert hessian.seems_constant
+
+
+def test_a_pattern_is_checked_again_when_fresh_differences_give_poor_steps():
+    n = 500
+
+    def funobj(x):  # the first and the last column are joined only beyond 1
+        joined = np.zeros(n)
+        joined[[0, -1]] = 1
+        return 0.0, x + x**3 + joined * max(joined @ x - 2, 0) ** 2
+
+    model = scaled(make_problem(x0=np.zeros(n), funobj=funobj))
+    hessian = StructuredHessian(model, 0.0)
+    for level in *np.linspace(0.1, 0.9, 8), *np.linspace(1.2, 2, 5):
+        found = matrix_at(hessian, point := model.at(np.full(n, level)))
+        hessian.update(point, point, np.zeros(0), 0.5 if level > 1 else 1.0, 0.0)
+    assert found[0, -1] == pytest.approx(4, rel=1e-3)
+
+
 def test_many_poor_steps_bring_one_search_by_columns(spy):
     model = scaled(make_problem(x0=START, funobj=lambda x: (rosen(x), rosen_der(x))))
     hessian, point = StructuredHessian(model, 0.0), model.at(START)

@@ -67,6 +67,11 @@ class Elements:
         terms = self.values * move[self._partner_columns]
         return np.bincount(self.first, terms, self._count).astype(float, copy=False)
 
+    def terms(self, move: Reals) -> Reals:
+        """As `times`, with nothing cancelling."""
+        terms = np.abs(self.values * move[self._partner_columns])
+        return np.bincount(self.first, terms, self._count).astype(float, copy=False)
+
     def update(self, move: Reals, residual: Reals) -> None:
         """Remove what the entries' changes over this move left unexplained."""
         step = move[self.columns]

@@ -24,7 +24,7 @@ Difference: TypeAlias = Callable[[Reals], tuple[Reals, Reals] | None]
 SAMPLED = 5  # columns, whose partners are counted to choose the number of classes
 DENSE_SHARE, MOST_PARTNERS = 0.25, 45  # of a function's variables, or in all: it is then dense
 THOROUGH = 2  # the factor on the latter, where each column is moved alone
-MOST_ROUNDS, MOST_SWEEPS = 16, 40
+MOST_ROUNDS, MOST_SWEEPS = 24, 40
 LEAST_CLASSES = 3  # of a later round: fewer part the columns more slowly for the calls
 STALLED = 0.9  # the share of the unexplained entries that a round leaves, if it is the last
 ACCURACY = 1e-5  # of a change, relative to all the changes of its entry
@@ -121,6 +121,25 @@ def by_columns(
     mean = mean.select(~is_dense[rows[mean.index]])
     first, second = mean.index.astype(np.intp), mean.entry_columns().astype(np.intp)
     return Pattern(first, second, mean.value, np.flatnonzero(is_dense))
+
+
+def around(
+    positions: tuple[Places, Places], wanted: Mask, few: Places, steps: Reals, ask: Difference
+) -> Pattern:
+    """The pairs of a `few` entries with the `wanted` ones, at one call for each column."""
+    rows, columns = positions
+    entries, parts = np.flatnonzero(wanted), [(rows[:0], rows[:0], np.zeros(0))]
+    for column in np.unique(columns[few]):
+        if found := ask(steps * (np.arange(len(steps)) == column)):
+            for second in few[columns[few] == column]:
+                first = entries[(found[1][entries] != 0) & (rows[entries] == rows[second])]
+                values = found[1][first] / found[0][column]
+                parts.append((first, np.full(len(first), second), values))
+    first, second, values = map(np.concatenate, zip(*parts, strict=True))
+    unordered = np.maximum(first, second) * len(rows) + np.minimum(first, second)
+    once = np.unique(unordered, return_index=True)[1]
+    first, second, values = first[once], second[once], values[once]
+    return Pattern(np.append(first, second), np.append(second, first), np.tile(values, 2), rows[:0])
 
 
 def _parting_count(least: int, sampled: Places, changed: Places) -> int:

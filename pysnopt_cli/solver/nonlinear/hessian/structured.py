@@ -22,7 +22,7 @@ from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions, parts_o
 from pysnopt_cli.solver.nonlinear.hessian.bfgs import LimitedMemory
 from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
-from pysnopt_cli.solver.nonlinear.hessian.sparsity import by_columns, find_pattern
+from pysnopt_cli.solver.nonlinear.hessian.sparsity import around, by_columns, find_pattern
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
 from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory, recall_evaluation
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
@@ -45,6 +45,8 @@ FIRST_CREDIT = 6.0  # the steps that having no differences at all is expected to
 DOUBT_PRICE = 0.2  # of a difference, in steps of any kind, when a shift is suddenly needed
 BELIED = 1e-2  # the relative error in a further difference that shows a pattern to be incomplete
 MOST_SEARCHES = 3
+SUSPICIOUS = 3  # steps in a row from fresh differences that were cut, though they needed no shift
+FEW, FEW_SHARE = 16, 0.02  # of the entries: so few that a pattern fails to explain are moved alone
 # Probes miss slight terms, and rounding blurs others, which an ill-conditioned model cannot spare.
 # After this many poor steps for each column, the pattern is sought again, with a wider interval.
 POOR_STEPS, LEAST_POOR, WIDER_INTERVAL = 0.25, 50, 1e-6
@@ -65,7 +67,7 @@ class StructuredHessian(Hessian):
         self._is_searched = self._is_dense.copy()
         self._known: tuple[Places, Places] = self._rows[:0], self._rows[:0]
         self._searches, self._interval = 0, INTERVAL
-        self._poor_steps, self._is_thorough = 0, False
+        self._poor_steps, self._failures, self._is_thorough = 0, 0, False
         self._remainder: LimitedMemory | None = None
         self._last: Point | None = None
         self._spoilt = self._drift = 0.0  # steps and summed errors, since the last differences
@@ -116,6 +118,8 @@ class StructuredHessian(Hessian):
     def update(self, old: Point, new: Point, pi: Reals, length: float, shift: float) -> None:
         self._was_held_back = shift > 0
         self._poor_steps += bool(shift > 0 or length < 1)
+        if old is self._differenced:
+            self._failures = self._failures + 1 if length < 1 and not shift else 0
 
     def doubt(self) -> bool:
         is_sudden = self._drift > EXACT and not self._was_held_back
@@ -177,8 +181,37 @@ class StructuredHessian(Hessian):
         elif self._affords(FIRST_CREDIT):
             self._take_differences(near)
         change = (now - self._derivatives(point.evaluation)) * self._is_movable
-        missed = np.abs(change - self._elements.times(near.x - point.x)).max(initial=0.0)
-        self.seems_constant = self._has_learnt and missed <= CONSTANT * np.abs(change).max()
+
+        def unexplained() -> Mask:
+            missed = np.abs(change - self._elements.times(near.x - point.x))
+            return np.asarray(missed > CONSTANT * np.abs(change).max(initial=0.0))
+
+        self._complete(near, unexplained())
+        self.seems_constant = self._has_learnt and not unexplained().any()
+
+    def _complete(self, point: Point, is_unexplained: Mask) -> bool:
+        """Probes miss a term that is slight beside its neighbours. False if there are many such."""
+        wanted = self._varies & (self._is_searched & ~self._is_dense)[self._rows]
+        few = np.flatnonzero(is_unexplained & wanted)
+        if not 0 < len(few) <= min(FEW, FEW_SHARE * np.count_nonzero(wanted)):
+            return False
+        base = self._derivatives(point.evaluation)
+        found = around(
+            self._positions,
+            wanted,
+            few,
+            self._steps(point),
+            lambda it: self._change(point, base, it),
+        )
+        self._known = (
+            np.append(self._known[0], found.first),
+            np.append(self._known[1], found.second),
+        )
+        self._find_structure(point)
+        elements = self._elements
+        elements.values[np.isin(elements.first, few) | np.isin(elements.second, few)] = 0.0
+        elements.set_values(found.first, found.second, found.values)
+        return True
 
     def _derivatives(self, at: Evaluation) -> Reals:
         return np.asarray(np.append(at.values.jacobian, at.values.gradient) * self._units)
@@ -343,6 +376,8 @@ class StructuredHessian(Hessian):
 
     def _take_differences(self, point: Point) -> None:
         is_first = not self._has_learnt  # any pattern has then just been found at this point
+        is_suspect = self._failures >= SUSPICIOUS
+        self._failures *= not is_suspect
         self._is_stale, self._spoilt, self._differenced, self._has_learnt = False, 0.0, point, True
         self._drift, self._steps_since = 0.0, 0
         if not len(self._elements.values):
@@ -364,7 +399,7 @@ class StructuredHessian(Hessian):
         elements.set_from_differences(taken, changes)
         self.flags = "d  "
         is_checked = self._is_searched & ~self._is_dense
-        if is_checked.any() and not is_first and self._searches < MOST_SEARCHES:
+        if is_checked.any() and not is_first and (self._searches < MOST_SEARCHES or is_suspect):
             self._check_patterns(point, base, steps, is_checked)
 
     def _check_patterns(self, point: Point, base: Reals, steps: Reals, rows: Mask) -> None:
@@ -372,12 +407,16 @@ class StructuredHessian(Hessian):
         wish = steps * np.abs(random_shares(len(steps), random.Random(self._searches)))
         if not (found := self._change(point, base, wish)):
             return
+        residual = np.abs(found[1] - self._elements.times(found[0]))
         missed, whole = (
-            np.bincount(self._rows, np.abs(it) * self._is_movable, len(rows))
-            for it in (found[1] - self._elements.times(found[0]), found[1])
+            np.bincount(self._rows, it * self._is_movable, len(rows))
+            for it in (residual, np.abs(found[1]))
         )
+        allowed = BELIED * self._elements.terms(found[0]) + self._noise(base)
+        if self._complete(point, residual > allowed):
+            return
         belied = rows & (missed > BELIED * whole)
-        if not belied.any():
+        if not belied.any() or self._searches >= MOST_SEARCHES:
             self._searches += 1
             return
         self._is_searched &= ~belied
