@@ -37,8 +37,10 @@ ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior me
 # SQP needs fewer gradients. Where they are dear, it gets this many columns, and this allowance.
 DEAR_COLUMNS, DEAR_ALLOWANCE = 1500, 300.0
 PATIENCE = 45  # steps in which an interior method must gain a digit, or give another its turn
-FEW_DEGREES = 50  # of freedom, with which SQP has a turn on a large model,
-TURN = 2.0  # with this times its allowance
+# With so few degrees of freedom SQP suits a large model too. It goes first if the Hessian must be
+# built, since it then needs far fewer gradients.
+FEW_DEGREES = 50
+TURN = 2.0  # times its allowance: what SQP gets after an interior method
 FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
 
 SQP_KEYWORDS = (ACTIVE_SET_KEYWORDS - {"scale_option", "scale_tolerance"}) | {
@@ -134,10 +136,10 @@ def suits_interior(run: Run) -> str:
         active = np.count_nonzero((state < State.SUPERBASIC) & (problem.lower < problem.upper))
         few = exact and active <= FEW_ACTIVE * n
         return f"for a basis with only {active} inequalities active" if few else ""
-    if exact or (_is_structured(run) and not _has_dear_gradients(run)):
+    is_narrow = run.gate.nonlinear_rows and 0 < _freedom(run) <= FEW_DEGREES
+    if exact or (_is_structured(run) and not (_has_dear_gradients(run) or is_narrow)):
         return f"for a model with {n} columns" + " and second derivatives" * exact
-    fixed = int(np.count_nonzero(problem.lower == problem.upper))
-    freedom = min(n - fixed, run.gate.nonlinear_columns)
+    freedom = min(_freedom(run), run.gate.nonlinear_columns)
     if min(freedom, options.superbasics_limit or freedom) > MANY_DEGREES:
         return f"for a model with up to {freedom} degrees of freedom"
     return ""
@@ -179,9 +181,7 @@ def patience(run: Run) -> float:
 
 def is_sqp_cheap(run: Run) -> bool:
     """From the start, on a model with few columns or few degrees of freedom."""
-    problem = run.problem
-    freedom = problem.column_count - int(np.count_nonzero(problem.lower == problem.upper))
-    is_small = freedom <= FEW_DEGREES or problem.column_count <= DEAR_COLUMNS
+    is_small = _freedom(run) <= FEW_DEGREES or run.problem.column_count <= DEAR_COLUMNS
     return is_small and may_start_sqp(run) and not asks_for_interior(run)
 
 
@@ -229,6 +229,12 @@ def left_a_start(run: Run) -> bool:
 def _is_open(run: Run) -> bool:
     is_unsolved = run.best is None or run.best.finding < Finding.NEARLY_OPTIMAL
     return is_unsolved and not run.gate.is_misled
+
+
+def _freedom(run: Run) -> int:
+    """The columns, less those that are fixed and the equations."""
+    problem = run.problem
+    return problem.column_count - int(np.count_nonzero(problem.lower == problem.upper))
 
 
 def _has_dear_gradients(run: Run) -> bool:

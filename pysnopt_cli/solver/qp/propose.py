@@ -9,7 +9,6 @@ from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.solver.candidate import Claim, Proposals
 from pysnopt_cli.solver.control import Reason, RunControl
 from pysnopt_cli.solver.elasticity import ELASTIC_FROM_START, violation_weight
-from pysnopt_cli.solver.qp.saddle import leave_saddles
 from pysnopt_cli.solver.qp.scaled import ScaledQP
 from pysnopt_cli.solver.qp.solver import QuadraticSolver, Status
 from pysnopt_cli.solver.recall import recalling
@@ -50,6 +49,8 @@ def propose(
             control.mark(qp.memory)
             solver.effort_limit = math.inf
         if status in (Status.OPTIMAL, Status.STALLED) and not is_convex():
+            from pysnopt_cli.solver.qp.saddle import leave_saddles  # numpy.random is slow to load
+
             solver.effort_limit = math.inf
             status = leave_saddles(solver)
         if solver.stop:

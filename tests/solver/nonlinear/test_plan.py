@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 from support.logged import logged
 from support.membrane import membrane
 from support.smooth import HS71_OPTIMUM, hs71
 
+from pysnopt_cli import make_problem
 from pysnopt_cli.model.exits import Exit
 from pysnopt_cli.solver import nonlinear_methods
 
@@ -26,6 +28,21 @@ def test_without_second_derivatives_only_many_degrees_of_freedom_do():
     run = logged(membrane(1500), hessian="bfgs")
     assert "1499 degrees of freedom" in run.notes and run.result.counts.hessian_evaluations == 0
     assert run.result.objective == pytest.approx(logged(membrane(1500)).result.objective)
+
+
+@pytest.mark.parametrize(("free", "is_sqp"), [(0, False), (5, True), (100, False)])
+def test_with_a_hessian_to_build_few_degrees_of_freedom_go_to_sqp(free, is_sqp):
+    n = 400
+
+    def funcon(x):
+        return x[free:] ** 3 + x[free:], 3 * x[free:] ** 2 + 1
+
+    rows = {"jacobian_pattern": np.eye(n)[free:], "funcon_lower": 2.0, "funcon_upper": 2.0}
+    run = logged(
+        make_problem(x0=np.full(n, 3.0), funobj=lambda x: (x @ x, 2 * x), funcon=funcon, **rows)
+    )
+    assert run.result.objective == pytest.approx(n - free, rel=1e-5)
+    assert bool(run.interior) != is_sqp
 
 
 def test_sqp_that_uses_up_its_allowance_is_relieved(monkeypatch):
