@@ -325,7 +325,7 @@ def needs_active_set(run: Run) -> bool:
 
 def suits_interior(run: Run) -> str:
     """What makes the active-set method not worth trying on a QP, if anything does."""
-    return asks_for_interior(run) or _structure(run.problem, run.basis)
+    return asks_for_interior(run) or interior_structure(run.problem, run.basis)
 
 
 def suits_barrier(run: Run) -> str:
@@ -338,7 +338,7 @@ def active_set_work(run: Run) -> float:
     return active_set_allowance(run.problem, warm=run.basis is not None)
 
 
-def _structure(problem: Problem, start: Basis | None) -> str:
+def interior_structure(problem: Problem, start: Basis | None) -> str:
     if start:
         count = np.count_nonzero(start.state == State.SUPERBASIC)
         return f"for a basis with {count} superbasics" if count > MANY_FREE else ""

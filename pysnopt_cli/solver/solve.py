@@ -20,6 +20,7 @@ from pysnopt_cli.solver.candidate import Candidate
 from pysnopt_cli.solver.control import HaltError, Reason, RunControl
 from pysnopt_cli.solver.driver import decide
 from pysnopt_cli.solver.hearing import hearing
+from pysnopt_cli.solver.linear_methods import interior_structure
 from pysnopt_cli.solver.measurement import Measurement
 from pysnopt_cli.solver.nonlinear_methods import LARGE
 from pysnopt_cli.solver.planning import Run
@@ -31,7 +32,6 @@ from pysnopt_cli.solver.storage import explain_shortage, reserve_storage
 from pysnopt_cli.solver.tolerances import FINEST_TOLERANCE
 
 ON_BOUND = 1e-7  # the relative distance within which a nonbasic value means its bound
-SMALL_QP = 350  # rows and columns: the active-set method nearly always finishes such a one
 ONLY_LOCAL = "The objective is not known to be convex: this optimum may be only a local one"
 
 
@@ -164,9 +164,9 @@ def _import_methods(problem: Problem) -> None:
         first = "sqp.propose" if problem.column_count < LARGE else "interior.propose"
         names = [first, "judge.nonlinear"]
     elif problem.quadratic is not None:
-        names = ["judge.linear", "restatement", "qp.propose", "qp.convexity"]
-        if len(problem.lower) > SMALL_QP:
-            names += ["presolve.propose", "interior.convex_run"]
+        names = ["judge.linear", "restatement", "qp.convexity"]
+        is_interior_first = interior_structure(problem, None)
+        names += ["presolve.propose", "interior.convex_run"] if is_interior_first else ["qp.propose"]
     for name in names:
         import_module(f"pysnopt_cli.solver.{name}")
 
