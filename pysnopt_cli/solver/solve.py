@@ -164,9 +164,8 @@ def _import_methods(problem: Problem) -> None:
         first = "sqp.propose" if problem.column_count < LARGE else "interior.propose"
         names = [first, "judge.nonlinear"]
     elif problem.quadratic is not None:
-        names = ["judge.linear", "restatement", "qp.convexity"]
-        is_interior_first = interior_structure(problem, None)
-        names += ["presolve.propose", "interior.convex_run"] if is_interior_first else ["qp.propose"]
+        first = "interior.convex_run" if interior_structure(problem, None) else "qp.propose"
+        names = ["judge.linear", "restatement", "qp.convexity", first]
     for name in names:
         import_module(f"pysnopt_cli.solver.{name}")
 
