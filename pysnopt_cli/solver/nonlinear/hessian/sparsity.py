@@ -142,6 +142,23 @@ def around(
     return Pattern(np.append(first, second), np.append(second, first), np.tile(values, 2), rows[:0])
 
 
+def pairs_within(
+    positions: tuple[Places, Places], wanted: Mask, triangle: SparseMatrix
+) -> tuple[Places, Places]:
+    """The pairs of wanted entries of one function whose columns the pattern joins."""
+    rows, columns = positions
+    entries, order = np.flatnonzero(wanted), triangle.column_count
+    counts = np.diff(triangle.start)[columns[entries]]
+    first = np.repeat(entries, counts)
+    within = np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
+    sought = rows[first] * order + triangle.index[triangle.start[columns[first]] + within]
+    entries = entries[np.argsort(rows[entries] * order + columns[entries])]
+    keys = rows[entries] * order + columns[entries]
+    place = np.minimum(keys.searchsorted(sought), len(keys) - 1)
+    first, second = first[keys[place] == sought], entries[place[keys[place] == sought]]
+    return np.append(first, second), np.append(second, first)
+
+
 def _parting_count(least: int, sampled: Places, changed: Places) -> int:
     """On a mesh the partners lie at a few distances, and some number of classes parts them all."""
     offsets = np.subtract.outer(changed, sampled).T

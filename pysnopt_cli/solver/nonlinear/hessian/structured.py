@@ -22,7 +22,12 @@ from pysnopt_cli.solver.nonlinear.groups import Places, entry_positions, parts_o
 from pysnopt_cli.solver.nonlinear.hessian.bfgs import LimitedMemory
 from pysnopt_cli.solver.nonlinear.hessian.elements import Elements
 from pysnopt_cli.solver.nonlinear.hessian.interface import Curvature, Hessian, diagonal_pattern
-from pysnopt_cli.solver.nonlinear.hessian.sparsity import around, by_columns, find_pattern
+from pysnopt_cli.solver.nonlinear.hessian.sparsity import (
+    around,
+    by_columns,
+    find_pattern,
+    pairs_within,
+)
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
 from pysnopt_cli.solver.nonlinear.remembered import evaluation_memory, recall_evaluation
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
@@ -273,7 +278,7 @@ class StructuredHessian(Hessian):
         found = None
         if stated:
             self._known, is_long = (
-                _pairs_within(self._positions, varies, stated),
+                pairs_within(self._positions, varies, stated),
                 np.ones_like(is_long),
             )
         elif (wanted := varies & (is_long & ~self._is_searched)[rows]).any():
@@ -422,20 +427,3 @@ class StructuredHessian(Hessian):
         self._is_searched &= ~belied
         self._varies |= (found[1] != 0) & self._is_movable & belied[self._rows]
         self._find_structure(point)
-
-
-def _pairs_within(
-    positions: tuple[Places, Places], wanted: Mask, triangle: SparseMatrix
-) -> tuple[Places, Places]:
-    """The pairs of wanted entries of one function whose columns the pattern joins."""
-    rows, columns = positions
-    entries, order = np.flatnonzero(wanted), triangle.column_count
-    counts = np.diff(triangle.start)[columns[entries]]
-    first = np.repeat(entries, counts)
-    within = np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
-    sought = rows[first] * order + triangle.index[triangle.start[columns[first]] + within]
-    entries = entries[np.argsort(rows[entries] * order + columns[entries])]
-    keys = rows[entries] * order + columns[entries]
-    place = np.minimum(keys.searchsorted(sought), len(keys) - 1)
-    first, second = first[keys[place] == sought], entries[place[keys[place] == sought]]
-    return np.append(first, second), np.append(second, first)
