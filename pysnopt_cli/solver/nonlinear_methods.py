@@ -37,9 +37,7 @@ ALLOWANCE = 10.0  # SQP may spend this many times the least that the interior me
 # SQP needs fewer gradients. Where they are dear, it gets this many columns, and this allowance.
 DEAR_COLUMNS, DEAR_ALLOWANCE = 1500, 300.0
 PATIENCE = 45  # steps in which an interior method must gain a digit, or give another its turn
-# With so few degrees of freedom SQP suits a large model too. It goes first if the Hessian must be
-# built, since it then needs far fewer gradients.
-FEW_DEGREES = 50
+FEW_DEGREES = 50  # of freedom, with which SQP suits a large model too
 TURN = 2.0  # times its allowance: what SQP gets after an interior method
 FAR, NEARLY_FEASIBLE = 1e10, 1e-4  # a larger variable or violation is no start for SQP
 
@@ -136,8 +134,7 @@ def suits_interior(run: Run) -> str:
         active = np.count_nonzero((state < State.SUPERBASIC) & (problem.lower < problem.upper))
         few = exact and active <= FEW_ACTIVE * n
         return f"for a basis with only {active} inequalities active" if few else ""
-    is_narrow = run.gate.nonlinear_rows and 0 < _freedom(run) <= FEW_DEGREES
-    if exact or (_is_structured(run) and not (_has_dear_gradients(run) or is_narrow)):
+    if exact or (_is_structured(run) and not _has_dear_gradients(run)):
         return f"for a model with {n} columns" + " and second derivatives" * exact
     freedom = min(_freedom(run), run.gate.nonlinear_columns)
     if min(freedom, options.superbasics_limit or freedom) > MANY_DEGREES:
@@ -183,6 +180,11 @@ def is_sqp_cheap(run: Run) -> bool:
     """From the start, on a model with few columns or few degrees of freedom."""
     is_small = _freedom(run) <= FEW_DEGREES or run.problem.column_count <= DEAR_COLUMNS
     return is_small and may_start_sqp(run) and not asks_for_interior(run)
+
+
+def is_narrow(run: Run) -> bool:
+    """As a fit of a few parameters on a long mesh. SQP then needs the fewest gradients."""
+    return 0 < _freedom(run) <= FEW_DEGREES and not _is_exact(run) and is_sqp_cheap(run)
 
 
 def may_start_sqp(run: Run) -> bool:

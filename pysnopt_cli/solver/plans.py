@@ -27,6 +27,7 @@ _RESCALED = "The scales have proved wrong. Going on with new ones"
 _SQP_SLOW = "Interior method, since SQP has used up its allowance of work"
 _SQP_FAILED = "Interior method, since SQP has found no solution"
 _SQP_FINISHES = "SQP method, from the interior method's last point"
+_INTERIOR_SLOW = "SQP method, from the start, since the interior method is slow"
 _GOES_ELASTIC = "Interior method in elastic mode, from the last point"
 _BACK = "Back to the last point of {}"
 
@@ -98,10 +99,10 @@ NONLINEAR = (
     Attempt(nm.INTERIOR, STALLED, nm.INTERIOR, COLD, nm.was_warm, nm.patience,
             "Interior method again, from the model's own start"),
     Attempt(nm.INTERIOR, STALLED, nm.SQP, LAST, nm.left_a_start, nm.sqp_turn, _SQP_FINISHES),
+    Attempt(nm.INTERIOR, OUT_OF_WORK, nm.SQP, GIVEN, nm.is_narrow, nm.sqp_turn, _INTERIOR_SLOW),
     Attempt(None, FAILED, nm.ELASTIC, LAST, nm.may_try_elastic, nm.patience, _GOES_ELASTIC),
     Attempt(nm.ELASTIC, STALLED, nm.SQP, LAST, nm.left_a_start, nm.sqp_turn, _SQP_FINISHES),
-    Attempt(nm.ELASTIC, FAILED, nm.SQP, GIVEN, nm.is_sqp_cheap, nm.sqp_turn,
-            "SQP method, from the start, since the interior method is slow"),
+    Attempt(nm.ELASTIC, FAILED, nm.SQP, GIVEN, nm.is_sqp_cheap, nm.sqp_turn, _INTERIOR_SLOW),
     # and then those that were cut short go on.
     Attempt(None, FAILED, nm.INTERIOR, PAUSED, nm.has_paused(nm.INTERIOR), note=_BACK),
     Attempt(None, FAILED, nm.ELASTIC, PAUSED, nm.has_paused(nm.ELASTIC), note=_BACK),

@@ -31,18 +31,19 @@ def test_without_second_derivatives_only_many_degrees_of_freedom_do():
 
 
 @pytest.mark.parametrize(("free", "is_sqp"), [(0, False), (5, True), (100, False)])
-def test_with_a_hessian_to_build_few_degrees_of_freedom_go_to_sqp(free, is_sqp):
+def test_with_few_degrees_of_freedom_sqp_comes_before_elastic_mode(free, is_sqp, monkeypatch):
+    monkeypatch.setattr(nonlinear_methods, "PATIENCE", 1)
     n = 400
 
     def funcon(x):
         return x[free:] ** 3 + x[free:], 3 * x[free:] ** 2 + 1
 
     rows = {"jacobian_pattern": np.eye(n)[free:], "funcon_lower": 2.0, "funcon_upper": 2.0}
-    run = logged(
-        make_problem(x0=np.full(n, 3.0), funobj=lambda x: (x @ x, 2 * x), funcon=funcon, **rows)
-    )
+    parts = {"x0": np.full(n, 30.0), "funobj": lambda x: (x @ x, 2 * x), "funcon": funcon}
+    run = logged(make_problem(**parts, **rows))
     assert run.result.objective == pytest.approx(n - free, rel=1e-5)
-    assert bool(run.interior) != is_sqp
+    assert ("elastic mode" not in run.notes) == is_sqp
+    assert "SQP method" in run.notes or not is_sqp
 
 
 def test_sqp_that_uses_up_its_allowance_is_relieved(monkeypatch):
