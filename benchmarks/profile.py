@@ -31,7 +31,8 @@ def factors_of_best(results: tuple[Path, ...]) -> dict[str, list[float]]:
         with path.open(encoding="utf-8") as lines:
             for row in csv.DictReader(lines, delimiter="\t"):
                 seconds = float(row["seconds"]) + SHIFT if row["solved"] == "True" else math.inf
-                times[path, row["model"]][row["solver"]] = seconds
+                solver = row["solver"].removesuffix("_faster")  # one curve for each program
+                times[path, row["model"]][solver] = seconds
     if not times:
         raise click.UsageError("there are no results in these files")
     solvers = dict.fromkeys(solver for model in times.values() for solver in model)
