@@ -13,6 +13,7 @@ USUAL_FREQUENCY = 100  # iterations between looks at the work
 # more. The units are those of `costs.py`.
 SPACING_PER_VARIABLE, SPACING_PER_ENTRY, LEAST_SPACING = 2e4, 1e3, 1e9
 WORK_PER_SECOND = 1e9
+FIRST_SHARE = 0.2  # of that, before a kernel first saves: a short-lived worker then gains ground
 
 
 def space_saves(problem: Problem, control: RunControl) -> None:
@@ -28,7 +29,7 @@ class SaveSchedule:
         given = control.options.save_frequency
         self.frequency = given or USUAL_FREQUENCY
         self._spacing = 0.0 if given else control.save_spacing
-        self._work = 0.0
+        self._work = (FIRST_SHARE - 1) * self._spacing
 
     def take_turn(self, iteration: int, work: float) -> bool:
         """Whether to save now."""
