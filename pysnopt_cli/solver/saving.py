@@ -13,7 +13,7 @@ USUAL_FREQUENCY = 100  # iterations between looks at the work
 # more. The units are those of `costs.py`.
 SPACING_PER_VARIABLE, SPACING_PER_ENTRY, LEAST_SPACING = 2e4, 1e3, 1e9
 WORK_PER_SECOND = 1e9
-FIRST_SHARE = 0.2  # of that, before a kernel first saves: a short-lived worker then gains ground
+FIRST_SHARE = 0.2  # of the spacing, before a kernel's first save: a short-lived worker then gains
 
 
 def space_saves(problem: Problem, control: RunControl) -> None:

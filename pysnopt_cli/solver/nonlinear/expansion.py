@@ -13,6 +13,7 @@ from pysnopt_cli.model.problem import Problem
 from pysnopt_cli.model.sparse import SparseMatrix
 from pysnopt_cli.solver.candidate import Claim, Proposals
 from pysnopt_cli.solver.control import HaltError, Reason
+from pysnopt_cli.solver.linalg.kernels import column_sums
 from pysnopt_cli.solver.nonlinear.hessian.interface import Hessian
 from pysnopt_cli.solver.nonlinear.moves import displacement, random_shares
 from pysnopt_cli.solver.nonlinear.scaled import Point, ScaledModel
@@ -76,8 +77,8 @@ class Expansion:
             return False
         gate, first, units = self._gate, self._first.evaluation, self._model.column_units
         move = found.x - first.x
-        missed = gate.sense * (gate.gradient(found) - gate.gradient(first)) - quadratic.times(move)
-        terms = quadratic.with_values(np.abs(quadratic.value)).times(np.abs(move))
+        predicted, terms = column_sums(quadratic, move)
+        missed = gate.sense * (gate.gradient(found) - gate.gradient(first)) - predicted
         movable = (gate.problem.lower < gate.problem.upper)[: len(move)] * units
         return bool(np.abs(missed * movable).max() <= MISSED * (terms * movable).max())
 
@@ -102,9 +103,8 @@ class Expansion:
             np.append(columns, rows[below]),
             np.append(values, values[below]),
         )
-        curved, gradient = quadratic.times(first.x), gate.sense * gate.gradient(first)
-        cost = gradient - curved
-        terms = quadratic.with_values(np.abs(quadratic.value)).times(np.abs(first.x))
+        curved, terms = column_sums(quadratic, first.x)
+        cost = gate.sense * gate.gradient(first) - curved
         cost[np.abs(cost) <= NOISE * terms] = 0.0
         level = gate.sense * gate.objective(first) - float((cost + curved / 2) @ first.x)
         return replace(

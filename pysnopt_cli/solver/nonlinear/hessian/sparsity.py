@@ -136,9 +136,7 @@ def around(
                 values = found[1][first] / found[0][column]
                 parts.append((first, np.full(len(first), second), values))
     first, second, values = map(np.concatenate, zip(*parts, strict=True))
-    unordered = np.maximum(first, second) * len(rows) + np.minimum(first, second)
-    once = np.unique(unordered, return_index=True)[1]
-    first, second, values = first[once], second[once], values[once]
+    first, second, values = _each_once(first, second, values, len(rows))
     return Pattern(np.append(first, second), np.append(second, first), np.tile(values, 2), rows[:0])
 
 
@@ -157,6 +155,15 @@ def pairs_within(
     place = np.minimum(keys.searchsorted(sought), len(keys) - 1)
     first, second = first[keys[place] == sought], entries[place[keys[place] == sought]]
     return np.append(first, second), np.append(second, first)
+
+
+def _each_once(
+    first: Places, second: Places, values: Reals, count: int
+) -> tuple[Places, Places, Reals]:
+    """The first reading of each pair of `count` entries, whichever way round it was read."""
+    unordered = np.maximum(first, second) * count + np.minimum(first, second)
+    once = np.unique(unordered, return_index=True)[1]
+    return first[once], second[once], values[once]
 
 
 def _parting_count(least: int, sampled: Places, changed: Places) -> int:
@@ -268,9 +275,7 @@ class _Peeling:
             is_found &= self._is_no_chance(mismatch / size, spacing / size, offsets, is_found)
         first, second = first[is_found], second[is_found]
         values = plain[is_found] / made.steps[0, column[is_found]]
-        unordered = np.maximum(first, second) * len(self.rows) + np.minimum(first, second)
-        once = np.unique(unordered, return_index=True)[1]
-        first, second, values = first[once], second[once], values[once]
+        first, second, values = _each_once(first, second, values, len(self.rows))
         apart = first != second
         pairs = np.append(first, second[apart]), np.append(second, first[apart])
         self._found.append((*pairs, np.append(values, values[apart])))
